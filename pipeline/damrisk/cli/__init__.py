@@ -1,0 +1,45 @@
+"""The `damrisk` command. Each module here is a thin call to one public function."""
+
+import sys
+from typing import Annotated
+
+import typer
+
+import damrisk
+from damrisk.cli import run
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+app.command("run")(run.command)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        typer.echo(f"damrisk {damrisk.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """From a dam-breach model's rasters and a parcel layer to deaths, damage, risk and maps."""
+
+
+def main() -> None:
+    # A Windows console or pipe may be unable to show every letter of a user's text.
+    for stream in (sys.stdout, sys.stderr):
+        if reconfigure := getattr(stream, "reconfigure", None):
+            reconfigure(errors="backslashreplace")
+    try:
+        app(prog_name="damrisk")
+    except damrisk.DamriskError as error:
+        typer.echo(f"Error: {error}", err=True)
+        sys.exit(2 if isinstance(error, damrisk.InputError) else 1)

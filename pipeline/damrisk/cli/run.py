@@ -1,0 +1,13 @@
+"""`damrisk run`."""
+
+import damrisk
+from damrisk.cli.arguments import OnlyOption, OutOption, StudyArgument
+
+
+def command(study: StudyArgument, out: OutOption, only: OnlyOption = None) -> None:
+    """Work out consequences and risk, and write the layers, tables, map and report."""
+    from damrisk.cli.terminal import progress_display, show_results
+
+    with progress_display() as progress:
+        results = damrisk.run(study, out, only=only, progress=progress)
+    show_results(results, out)

@@ -1,0 +1,1 @@
+"""Deaths and damage from depths and velocities. Pure functions on arrays."""

@@ -1,0 +1,1 @@
+"""The public functions. Each wires the stages together for one command."""

@@ -1,0 +1,1 @@
+"""Users' files in; checked arrays in SI units out."""

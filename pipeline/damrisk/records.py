@@ -1,0 +1,103 @@
+"""The records that one stage hands to the next. All is SI; NaN means unknown."""
+
+from dataclasses import dataclass, fields
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Bools = NDArray[np.bool_]
+Texts = NDArray[Any]  # object array of str
+Shapes = NDArray[Any]  # object array of shapely geometries
+
+
+@dataclass(frozen=True)
+class Columns:
+    """A record of arrays of one length."""
+
+    def arrays(self) -> dict[str, NDArray[Any]]:
+        return {field.name: getattr(self, field.name) for field in fields(self)}
+
+    def take(self, rows: Ints | Bools | slice) -> Self:
+        return type(self)(**{name: values[rows] for name, values in self.arrays().items()})
+
+    def __len__(self) -> int:
+        return len(getattr(self, fields(self)[0].name))
+
+
+@dataclass(frozen=True)
+class Assets(Columns):
+    """People and property, one entry for each parcel."""
+
+    id: Texts  # unique
+    structure_value: Floats
+    contents_value: Floats
+    pop_day: Floats
+    pop_night: Floats
+    occupancy: Texts  # "" where not given
+    construction: Texts  # "" where not given
+    floor_height_m: Floats
+    storeys: Floats  # NaN where not given
+    over_65_share: Floats  # NaN where not given
+
+
+@dataclass(frozen=True)
+class Hydraulics(Columns):
+    """One flood over a set of shapes. Means and maxima are over each shape's wet part.
+
+    A dry shape has 0 for depth. A quantity with no raster is NaN for every shape, and one whose
+    raster has no value on a wet shape is NaN for that shape.
+    """
+
+    wet_share: Floats
+    outside_share: Floats  # of the shape's area that lies beyond the depth grid
+    depth_m: Floats
+    depth_max_m: Floats
+    velocity_m_s: Floats
+    velocity_max_m_s: Floats
+    dv_m2_s: Floats  # the raster's mean, else depth_m x velocity_m_s
+    arrival_h: Floats  # the earliest, on the model's own clock
+    rise_rate_m_h: Floats
+
+
+@dataclass(frozen=True)
+class DepthPreview:
+    """A coarse north-up copy of a depth raster, for drawing only. Dry cells are NaN."""
+
+    depth_m: NDArray[np.float32]
+    bounds: tuple[float, float, float, float]  # west, south, east, north
+    crs_wkt: str
+
+
+@dataclass(frozen=True)
+class People(Columns):
+    """Groups of whole people. Each person dies independently, with the group's chance."""
+
+    count: Ints
+    chance: Floats
+
+
+@dataclass(frozen=True)
+class Harm:
+    """What one scenario does, either in total or beyond its baseline."""
+
+    day: People
+    night: People
+    fatalities: float  # the mean; an increment is signed, while `day` and `night` are floored at 0
+    fatalities_day: float  # given that it happens by day
+    fatalities_night: float
+    damage: float
+    individual: Floats  # by place (zones, then named populations): chance of death; 0 if empty
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """One scenario, as risk sees it."""
+
+    total: Harm
+    incremental: Harm  # equal to `total` without a baseline; nothing for a no-breach scenario
+    baseline: str | None
+    no_breach: bool  # it serves as another's baseline, so it is no failure
+    derived: bool

@@ -1,0 +1,1 @@
+"""Annual risk from scenarios and their probabilities. Pure functions on arrays."""

@@ -1,0 +1,1 @@
+"""Raster cells into parcels and zones."""
