@@ -1,0 +1,122 @@
+"""The F-N chart: the yearly probability of N or more deaths, against limit lines."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from damrisk.records import Floats
+from damrisk.write.charts import (
+    ALERT,
+    DASHES,
+    INK,
+    SOFT,
+    Chart,
+    drawing,
+    finish,
+    series_style,
+    wrapped,
+)
+
+DECADES_BELOW_LIMITS = 2  # an exact distribution's tail goes on for ever
+
+
+@dataclass(frozen=True)
+class FnCurve:
+    """Probabilities at ascending whole numbers of deaths."""
+
+    label: str
+    n: Floats
+    probability: Floats
+    band: tuple[Floats, Floats, Floats] | None = None  # n, 5th and 95th percentiles
+    muted: bool = False  # thin, grey and left out of the legend: one of a crowd
+
+
+@dataclass(frozen=True)
+class LimitLine:
+    """Points joined by lines that are straight on logarithmic axes."""
+
+    label: str
+    n: Floats
+    probability: Floats
+
+
+def fn_chart(
+    curves: Sequence[FnCurve],
+    limits: Sequence[LimitLine],
+    *,
+    title: str = "Societal risk (F-N)",
+    synthetic: bool = False,
+) -> Chart:
+    entries = sum(not curve.muted for curve in curves) + len(limits)
+    with drawing(4.3 + 0.1 * entries) as figure:
+        axes = figure.subplots()
+        _frame(axes, curves, limits)
+        legend = _draw_curves(axes, curves) + draw_limits(axes, limits)
+        if legend:
+            handles, labels = zip(*legend, strict=True)
+            figure.legend(handles, labels, loc="outside lower center", ncols=2, handlelength=3)
+        return finish(figure, title, synthetic=synthetic)
+
+
+def draw_limits(axes: Axes, limits: Sequence[LimitLine]) -> list[tuple[Artist, str]]:
+    """Draw the lines, and return their legend entries."""
+    entries: list[tuple[Artist, str]] = []
+    for index, limit in enumerate(limits):
+        colour = (INK, ALERT, SOFT)[index // len(DASHES) % 3]
+        dash = DASHES[index % len(DASHES)]
+        (line,) = axes.plot(limit.n, limit.probability, color=colour, ls=dash, lw=0.9, zorder=2)
+        entries.append((line, wrapped(limit.label, 48)))
+    return entries
+
+
+def _frame(axes: Axes, curves: Sequence[FnCurve], limits: Sequence[LimitLine]) -> None:
+    """Whole decades that show every curve's start, and every limit."""
+    starts = [curve.probability.max() for curve in curves if np.any(curve.probability > 0)]
+    marks = [*starts, *(f for limit in limits for f in limit.probability if f > 0)] or [1e-3, 1e-6]
+    tops = [curve.band[2].max(initial=0) for curve in curves if curve.band]
+    top = min(math.floor(math.log10(max(marks + tops))) + 1, 0)
+    bottom = math.floor(math.log10(min(marks))) - DECADES_BELOW_LIMITS
+    reach = [curve.n[curve.probability >= 10.0**bottom].max(initial=1) for curve in curves]
+    widest = max([100, *reach, *(min(limit.n.max(), 1000) for limit in limits)])
+    axes.set(
+        xscale="log",
+        yscale="log",
+        xlim=(0.9, 10 ** math.ceil(math.log10(widest))),
+        ylim=(10.0**bottom, 10.0**top),
+        xlabel="N, number of deaths caused by failure",
+        ylabel="F, probability of N or more deaths in a year",
+    )
+
+
+def _draw_curves(axes: Axes, curves: Sequence[FnCurve]) -> list[tuple[Artist, str]]:
+    floor = axes.get_ylim()[0] / 1000
+    entries: list[tuple[Artist, str]] = []
+    for curve in curves:
+        style = {"color": "#aab3bd", "lw": 0.6} if curve.muted else series_style(len(entries))
+        line: Line2D = axes.plot(
+            *_steps(curve.n, curve.probability, floor), zorder=1.8 if curve.muted else 3, **style
+        )[0]
+        if curve.band:
+            n, low = _steps(curve.band[0], curve.band[1], floor)
+            high = _steps(curve.band[0], curve.band[2], floor)[1]
+            axes.fill_between(n, low, high, color=line.get_color(), alpha=0.14, lw=0)
+        if not curve.muted:
+            harmless = "" if np.any(curve.probability > 0) else " (no deaths)"
+            entries.append((line, wrapped(curve.label, 48) + harmless))
+    if any(curve.band for curve in curves):
+        entries.append((Patch(color=SOFT, alpha=0.2, lw=0), "5th to 95th percentile"))
+    return entries
+
+
+def _steps(n: Floats, probability: Floats, floor: float) -> tuple[Floats, Floats]:
+    """Deaths are whole, so the chance of 1.5 or more is that of 2 or more."""
+    if not len(n):
+        return n, probability
+    heights = np.maximum(probability, floor)
+    return np.repeat(n, 2), np.append(np.repeat(heights, 2)[1:], floor)
