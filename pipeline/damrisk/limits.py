@@ -1,0 +1,16 @@
+"""The most that damrisk takes on. Each is our own choice, far above any real study."""
+
+from damrisk.errors import InputError
+
+STUDY_FILE_BYTES = 5_000_000
+TABLE_FILE_BYTES = 1_000_000_000  # a CSV file, or a workbook once unpacked
+TABLE_COLUMNS = 16_384  # as many as a worksheet holds
+SHEET_CELLS = 100_000_000
+PARCELS = 10_000_000
+SCENARIOS = 1_000
+
+
+def refuse_over(count: float, limit: int, what: str, *, place: str, mend: str) -> None:
+    """Stop before work that would run out of memory or time."""
+    if count > limit:
+        raise InputError(f"{place}: {count:,.0f} {what} is over the limit of {limit:,}. {mend}")

@@ -1,0 +1,50 @@
+"""The rows of a CSV file, whatever separates its cells."""
+
+import csv
+import io
+import re
+from collections import Counter
+from itertools import islice
+
+from damrisk.errors import InputError
+from damrisk.read.grid import HEAD_ROWS, Grid
+
+# In order of preference: where both split the rows evenly, the commas are decimal commas.
+DELIMITERS = "\t;|,"
+
+_EXCEL_HINT = re.compile(r'"?sep=(.)"?\n', re.IGNORECASE)
+_COMMENTS_ABOVE = re.compile(r"(?:[ \t]*\n|#(?![,;\t|])[^\n]*\n)*+")
+
+# A cell may hold a whole outline as text. The figure is the most that a C long holds on Windows.
+csv.field_size_limit(2**31 - 1)
+
+
+def read_delimited(text: str, name: str) -> tuple[Grid, str]:
+    """The rows, numbered as a spreadsheet would number them, and the delimiter."""
+    hint = _EXCEL_HINT.match(text)
+    start = hint.end() if hint else 0
+    # Comments are prose, whose quotes and commas mean nothing.
+    if comments := _COMMENTS_ABOVE.match(text, start):
+        start = comments.end()
+    rows: list[list[str]] = [[] for _ in range(text.count("\n", 0, start))]
+    text = text[start:]
+    if hint and hint[1] in DELIMITERS:
+        delimiter = hint[1]
+    else:
+        delimiter = max(DELIMITERS, key=lambda each: _evenness(text[:1_000_000], each))
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True)
+    try:
+        rows.extend(reader)
+    except csv.Error:
+        raise InputError(
+            f"{name}: row {len(rows) + 1}: a quotation mark is not closed, or text follows it. "
+            'Close it, and write a quotation mark inside quoted text as "".'
+        ) from None
+    return Grid.of(rows), delimiter
+
+
+def _evenness(sample: str, delimiter: str) -> int:
+    """How many rows the delimiter splits into one and the same number of cells."""
+    reader = csv.reader(io.StringIO(sample), delimiter=delimiter, skipinitialspace=True)
+    counts = Counter(len(row) for row in islice(reader, HEAD_ROWS) if len(row) > 1)
+    return max(counts.values(), default=0)

@@ -1,0 +1,78 @@
+"""The one reader of CSV files and workbooks."""
+
+import re
+
+import numpy as np
+
+from damrisk import limits
+from damrisk.errors import InputError
+from damrisk.findings import Findings
+from damrisk.read.columns import Table
+from damrisk.read.delimited import read_delimited
+from damrisk.read.grid import Grid, find_header
+from damrisk.read.text import decode, read_bytes
+from damrisk.read.workbook import SIGNATURES, read_sheet
+from damrisk.records import Ints
+from damrisk.study.sources import LayerSource, TableSource
+
+__all__ = ["Table", "read_table"]
+
+_TOTAL = re.compile(r"(grand |sub-?)?totals?:?|sum:?", re.IGNORECASE)
+
+
+def read_table(source: TableSource | LayerSource, key: str, findings: Findings) -> Table:
+    """Read a table. `key` is the place in the study that names it, for messages."""
+    name = source.path.name
+    data = read_bytes(source.path, most=limits.TABLE_FILE_BYTES, place=key)
+    delimiter = None
+    if data.startswith(SIGNATURES):
+        grid = read_sheet(data, name, source.sheet, key)
+    else:
+        mend = 'Save it as CSV in UTF-8, or give its encoding, such as encoding = "cp1250".'
+        text = decode(data, name, findings, encoding=source.encoding, mend=mend)
+        grid, delimiter = read_delimited(text, name)
+    header = find_header(grid, name)
+    columns = grid.row(header)
+    mend = "Check that each row is on a line of its own."
+    limits.refuse_over(len(columns), limits.TABLE_COLUMNS, "columns", place=name, mend=mend)
+    rows = np.flatnonzero(grid.extents)
+    rows = _without_total(grid, rows[rows > header], name, findings)
+    if delimiter:
+        _refuse_shifted_rows(grid, header, rows, name, delimiter)
+    return Table(
+        name=name,
+        key=key,
+        columns=columns[: grid.extents[header]],
+        row_numbers=rows + 1,
+        cells=lambda index: grid.column(index, rows),
+        findings=findings,
+        decimal=source.decimal,
+        semicolons=delimiter == ";",
+    )
+
+
+def _without_total(grid: Grid, rows: Ints, name: str, findings: Findings) -> Ints:
+    """A row of totals would count everything twice."""
+    if len(rows) < 2 or not _TOTAL.fullmatch(next(filter(None, grid.row(rows[-1])))):
+        return rows
+    findings.warn(
+        "total_row",
+        f"{name}: row {rows[-1] + 1} was left out, as a row of totals. If it is data, rename it.",
+    )
+    return rows[:-1]
+
+
+def _refuse_shifted_rows(grid: Grid, header: int, rows: Ints, name: str, delimiter: str) -> None:
+    """An unquoted 1,234 moves every later cell of its row into the wrong column."""
+    if not len(rows):
+        return
+    width, lengths = grid.lengths[header], grid.lengths[rows]
+    # A delimiter at the end of every row is harmless.
+    shifted = (grid.extents[rows] > grid.extents[header]) | (lengths > max(width, lengths.min()))
+    if shifted.any():
+        shown = "tab" if delimiter == "\t" else f'"{delimiter}"'
+        raise InputError(
+            f"{name}: row {rows[shifted][0] + 1} has more cells than there are column names in row "
+            f"{header + 1}. Put quotation marks around any value that holds a {shown}, or name "
+            "the extra column."
+        )

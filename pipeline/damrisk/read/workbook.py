@@ -1,0 +1,62 @@
+"""The rows of one sheet of a workbook."""
+
+import io
+import zipfile
+from typing import Any
+
+import numpy as np
+from python_calamine import CalamineError, CalamineWorkbook
+
+from damrisk import limits
+from damrisk.errors import InputError
+from damrisk.phrases import listing, suggestion
+from damrisk.read.grid import Grid
+
+# A zip archive (xlsx, xlsb, ods) and an OLE file (xls).
+SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+
+
+def read_sheet(data: bytes, name: str, sheet: str | None, key: str) -> Grid:
+    try:
+        _refuse_huge(data, name)
+        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        rows = book.get_sheet_by_name(_choose(book, name, sheet, key)).to_python(False)
+    except (CalamineError, zipfile.BadZipFile, ValueError, OSError) as error:
+        raise InputError(
+            f"{name}: it cannot be read as a workbook ({error}). Remove any password, and save "
+            "it again as .xlsx or .csv."
+        ) from None
+    stored = [cell if type(cell) in (int, float) else np.nan for row in rows for cell in row]
+    return Grid.of([list(map(_as_text, row)) for row in rows], np.array(stored, dtype=float))
+
+
+def _refuse_huge(data: bytes, name: str) -> None:
+    if data.startswith(SIGNATURES[0]):
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            size = sum(member.file_size for member in archive.infolist())
+        mend = "Save the sheet alone as CSV."
+        limits.refuse_over(size, limits.TABLE_FILE_BYTES, "bytes unpacked", place=name, mend=mend)
+
+
+def _choose(book: CalamineWorkbook, name: str, sheet: str | None, key: str) -> str:
+    names = book.sheet_names
+    if sheet is not None:
+        for each in names:
+            if each.casefold() == sheet.casefold():
+                return each
+        raise InputError(f'{key}: {name} has no sheet "{sheet}". {suggestion(sheet, names)}')
+    if len(names) > 1:
+        names = [each for each in names if book.get_sheet_by_name(each).start is not None]
+    if not names:
+        raise InputError(f"{name}: every sheet is empty. Check that this is the right file.")
+    if len(names) > 1:
+        raise InputError(
+            f"{key}: {name} has several sheets: {listing(names, most=30)}. Say which, with "
+            f'sheet = "{names[0]}" beside its `path`.'
+        )
+    return names[0]
+
+
+def _as_text(cell: Any) -> str:
+    # A workbook holds the id 12 as 12.0.
+    return str(int(cell)) if type(cell) is float and cell.is_integer() else str(cell)

@@ -1,0 +1,77 @@
+"""Loading a study file of any kind."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Generic, TypeVar
+
+from pydantic import BaseModel, ValidationError
+
+from damrisk import limits
+from damrisk.errors import InputError
+from damrisk.findings import Findings
+from damrisk.read.text import decode, read_bytes
+from damrisk.study.base import FORMAT
+from damrisk.study.complaints import complaints
+from damrisk.study.toml_text import parse_toml
+
+T = TypeVar("T", bound=BaseModel)
+
+MOST_COMPLAINTS = 50
+
+
+@dataclass(frozen=True)
+class Loaded(Generic[T]):
+    study: T
+    text: str
+    path: Path
+
+
+def load_study(
+    path: Path, model: type[T], findings: Findings | None = None, *, files_must_exist: bool = True
+) -> Loaded[T]:
+    """Read and validate a study file. One error lists everything wrong with its keys and paths."""
+    text, typed = read_study_file(path, findings or Findings())
+    context = {"folder": path.absolute().parent, "files_must_exist": files_must_exist}
+    try:
+        return Loaded(model.model_validate(typed, context=context), text, path)
+    except ValidationError as error:
+        lines = complaints(error, typed, model)
+    if len(lines) > MOST_COMPLAINTS:
+        lines[MOST_COMPLAINTS:] = [f"and {len(lines) - MOST_COMPLAINTS:,} more problems."]
+    raise InputError("\n".join(f"{path.name}: {line}" for line in lines))
+
+
+def read_study_file(path: Path, findings: Findings) -> tuple[str, dict[str, Any]]:
+    """A study file's text, and its keys as typed."""
+    name = path.name or str(path)
+    data = read_bytes(path, most=limits.STUDY_FILE_BYTES, place=name)
+    mend = "Save the study as plain text in UTF-8."
+    text = decode(data, name, findings, encoding=None, mend=mend)
+    typed = parse_toml(text, name)
+    if type(version := typed.get("format")) is int and version > FORMAT:
+        raise InputError(
+            f"{name}: format: this study is written for a later damrisk, as this one reads "
+            f"format {FORMAT}. Upgrade damrisk."
+        )
+    if isinstance(scenarios := typed.get("scenarios"), list):
+        mend = "Split the study."
+        limits.refuse_over(len(scenarios), limits.SCENARIOS, "scenarios", place=name, mend=mend)
+    return text, typed
+
+
+def source_files(section: BaseModel) -> list[Path]:
+    """Every file that a study names, once each."""
+    return list(dict.fromkeys(_paths_in(section)))
+
+
+def _paths_in(value: object) -> Iterator[Path]:
+    if isinstance(value, Path):
+        yield value
+    elif isinstance(value, BaseModel):
+        yield from _paths_in(dict(value))
+    elif isinstance(value, Mapping):
+        yield from _paths_in(list(value.values()))
+    elif isinstance(value, list | tuple):
+        for item in value:
+            yield from _paths_in(item)
