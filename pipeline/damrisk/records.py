@@ -63,6 +63,20 @@ class Hydraulics(Columns):
 
 
 @dataclass(frozen=True)
+class Pieces(Columns):
+    """Parcels cut by zones. Each parcel's shares sum to 1."""
+
+    parcel: Ints
+    zone: Ints
+    share: Floats
+
+    @classmethod
+    def uncut(cls, zone: Ints) -> "Pieces":
+        """Whole parcels, each in the given zone."""
+        return cls(np.arange(len(zone)), zone, np.ones(len(zone)))
+
+
+@dataclass(frozen=True)
 class DepthPreview:
     """A coarse north-up copy of a depth raster, for drawing only. Dry cells are NaN."""
 
@@ -72,11 +86,34 @@ class DepthPreview:
 
 
 @dataclass(frozen=True)
+class DamageCurve:
+    """Shares of the structure's and the contents' own values, by depth above the floor.
+
+    A share may pass 1 in the table; it is capped after interpolating.
+    """
+
+    depth_m: Floats
+    structure: Floats
+    contents: Floats
+    structure_sd: Floats  # 0 where none is published
+    contents_sd: Floats
+
+
+@dataclass(frozen=True)
 class People(Columns):
     """Groups of whole people. Each person dies independently, with the group's chance."""
 
     count: Ints
     chance: Floats
+
+
+@dataclass(frozen=True)
+class Crowd:
+    """A named population whose size varies, independently of the zones' day and night."""
+
+    time_share: Floats  # of each period; they sum to 1
+    people: Floats  # in each period; a fraction is one person, present with that probability
+    chance: float
 
 
 @dataclass(frozen=True)
@@ -90,6 +127,7 @@ class Harm:
     fatalities_night: float
     damage: float
     individual: Floats  # by place (zones, then named populations): chance of death; 0 if empty
+    crowds: tuple[Crowd, ...] = ()  # in the means above, but not in `day` and `night`
 
 
 @dataclass(frozen=True)

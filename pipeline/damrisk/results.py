@@ -1,11 +1,14 @@
 """What a run returns."""
 
 from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
 
 import geopandas as gpd
 import pandas as pd
 
 from damrisk.records import DepthPreview
+from damrisk.units import UnitSystem
 
 
 @dataclass(frozen=True, repr=False)
@@ -17,6 +20,9 @@ class Results:
     tables: dict[str, pd.DataFrame]
     zones: gpd.GeoDataFrame | None  # None for a study with no geometry
     synthetic: bool = False
+    units: UnitSystem = "si"  # the study's, for display; the tables are always SI
+    folder: Path | None = None  # where the outputs were written
+    notice: str | None = None  # why `folder` is not the one asked for
     _previews: dict[str, DepthPreview] = field(default_factory=dict)
 
     @property
@@ -42,6 +48,12 @@ class Results:
     @property
     def run_info(self) -> pd.DataFrame:
         return self.tables["run_info"]
+
+    def map(self) -> Any:
+        """The interactive map. It shows itself in a notebook, and has `save(path)`."""
+        from damrisk.write.webmap import inline_map
+
+        return inline_map(self)
 
     def __repr__(self) -> str:
         return f"<Results of {self.name!r}: {', '.join(self.tables)}>"

@@ -20,7 +20,7 @@ RASTER_QUANTITIES: dict[str, Quantity] = {
 }
 
 
-class FloodRasters(Section):
+class RasterKeys(Section):
     depth: RasterSource | None = None
     water_level: RasterSource | None = None
     terrain: RasterSource | None = None
@@ -35,13 +35,21 @@ class FloodRasters(Section):
         return {key: getattr(self, key) for key in self.given(*RASTER_QUANTITIES)}
 
     @model_validator(mode="after")
-    def _rasters_make_a_flood(self) -> Self:
+    def _units_suit_rasters(self) -> Self:
         for key, source in self.rasters.items():
             known = TO_SI[RASTER_QUANTITIES[key]]
             if source.unit is not None and source.unit not in known:
                 raise ValueError(
                     f'"{source.unit}" is no unit of `{key}`. {suggestion(source.unit, known)}'
                 )
+        return self
+
+
+class FloodRasters(RasterKeys):
+    """Raster keys that are either all absent, or enough to give a depth."""
+
+    @model_validator(mode="after")
+    def _rasters_make_a_flood(self) -> Self:
         water = self.given("depth", "water_level", "terrain")
         if self.rasters and water not in (["depth"], ["water_level", "terrain"]):
             raise ValueError("give either `depth`, or both `water_level` and `terrain`.")

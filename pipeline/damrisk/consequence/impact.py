@@ -1,0 +1,181 @@
+"""A scenario's whole effect: its zones and its named populations, in total and in increment."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from damrisk.consequence.deaths import people_at, people_beyond
+from damrisk.consequence.losses import Losses
+from damrisk.records import Crowd, Floats, Harm, People
+
+_SCALED = (
+    "mortality",
+    "chance_day",
+    "chance_night",
+    "collapsed_share",
+    "houses_destroyed",
+    "fatalities",
+    "structure_damage",
+    "contents_damage",
+)
+_SHARES = ("mortality", "chance_day", "chance_night", "collapsed_share")
+
+
+@dataclass(frozen=True)
+class Visitors:
+    crowd: Crowd
+    presence: float  # of the time, for the person who is there most
+
+    @property
+    def fatalities(self) -> float:
+        return float(self.crowd.time_share @ self.crowd.people) * self.crowd.chance
+
+    def at_chance(self, chance: float) -> "Visitors":
+        return replace(self, crowd=replace(self.crowd, chance=min(max(chance, 0.0), 1.0)))
+
+
+@dataclass(frozen=True)
+class Effect:
+    """Losses in every zone, and the named populations that the flood reaches."""
+
+    losses: Losses
+    visitors: Mapping[str, Visitors] = field(default_factory=dict)
+
+    def scaled(self, share: float) -> "Effect":
+        """The same people and property, with each chance and each loss times `share`."""
+        scaled = {name: getattr(self.losses, name) * share for name in _SCALED}
+        scaled |= {name: np.minimum(scaled[name], 1) for name in _SHARES}
+        visitors = {k: v.at_chance(v.crowd.chance * share) for k, v in self.visitors.items()}
+        return Effect(replace(self.losses, **scaled), visitors)
+
+
+@dataclass(frozen=True)
+class Impact:
+    """The total effect, and the two effects whose difference is the increment."""
+
+    total: Effect
+    flood: Effect
+    baseline: Effect | None
+
+    def scaled(self, share: float) -> "Impact":
+        baseline = self.baseline.scaled(share) if self.baseline else None
+        return Impact(self.total.scaled(share), self.flood.scaled(share), baseline)
+
+    def joined_by(self, visitors: Mapping[str, Visitors]) -> "Impact":
+        if not visitors:
+            return self
+        total, flood = (
+            Effect(effect.losses, {**effect.visitors, **visitors})
+            for effect in (self.total, self.flood)
+        )
+        return Impact(total, flood, self.baseline)
+
+    def increment(self, name: str) -> Floats:
+        """Of one of the losses, by zone; signed."""
+        before = getattr(self.baseline.losses, name) if self.baseline else 0.0
+        return np.asarray(getattr(self.flood.losses, name) - before)
+
+    def increment_over(self, other: Effect | None, day_share: float) -> "Impact":
+        """The same increment, laid on another baseline (None is dry ground)."""
+        flood = self.flood.losses
+        empty = Losses(**{name: np.zeros(len(flood)) for name in flood.arrays()})
+        before = self.baseline.losses if self.baseline else empty
+        ground = other.losses if other else empty
+        visitors = dict(other.visitors) if other else {}
+        for name, added in _visitors_beyond(self.flood, self.baseline).items():
+            there = visitors[name].crowd.chance if name in visitors else 0.0
+            visitors[name] = added.at_chance(there + added.crowd.chance)
+        total = Effect(_stacked(ground, flood, before, day_share), visitors)
+        return Impact(total, self.flood, self.baseline)
+
+
+def _stacked(ground: Losses, flood: Losses, before: Losses, day_share: float) -> Losses:
+    """ground + flood - before, never below nothing."""
+
+    def added(name: str) -> Floats:
+        return np.asarray(
+            np.maximum(getattr(ground, name) + getattr(flood, name) - getattr(before, name), 0)
+        )
+
+    def reached(name: str) -> Floats:
+        return np.asarray(np.maximum(getattr(ground, name), getattr(flood, name)))
+
+    def per_head(deaths: Floats, people: Floats) -> Floats:
+        return np.clip(np.divide(deaths, people, out=np.zeros(len(people)), where=people > 0), 0, 1)
+
+    def chance(time: str) -> Floats:
+        deaths = [
+            getattr(each, f"pop_{time}") * getattr(each, f"chance_{time}")
+            for each in (ground, flood, before)
+        ]
+        return per_head(deaths[0] + deaths[1] - deaths[2], reached(f"pop_{time}"))
+
+    people = day_share * reached("pop_day") + (1 - day_share) * reached("pop_night")
+    evacuated = np.where(flood.mortality > 0, flood.evacuated_share, ground.evacuated_share)
+    return replace(
+        flood,
+        **{n: reached(n) for n in ("pop_day", "pop_night", "structure_value", "contents_value")},
+        **{n: added(n) for n in ("fatalities", "structure_damage", "contents_damage")},
+        houses_destroyed=added("houses_destroyed"),
+        collapsed_share=np.minimum(added("collapsed_share"), 1),
+        evacuated_share=evacuated,
+        mortality=per_head(added("fatalities"), people * (1 - evacuated)),
+        chance_day=chance("day"),
+        chance_night=chance("night"),
+    )
+
+
+def _visitors_beyond(flood: Effect, baseline: Effect | None) -> dict[str, Visitors]:
+    before = baseline.visitors if baseline else {}
+    return {
+        name: each.at_chance(
+            each.crowd.chance - (before[name].crowd.chance if name in before else 0)
+        )
+        for name, each in flood.visitors.items()
+    }
+
+
+def harm_of(flood: Effect, baseline: Effect | None, populations: Sequence[str]) -> Harm:
+    """What a flood does beyond a baseline. `populations` orders the places after the zones."""
+
+    def beyond(figure: str) -> Floats:
+        return np.asarray(_figure(flood, figure) - (_figure(baseline, figure) if baseline else 0.0))
+
+    def people(time: str) -> People:
+        arrays = [
+            getattr(effect.losses, f"{name}_{time}")
+            for effect in ([flood, baseline] if baseline else [flood])
+            for name in ("pop", "chance")
+        ]
+        return people_beyond(*arrays) if baseline else people_at(*arrays)
+
+    visitors = _visitors_beyond(flood, baseline)
+    most_exposed = [
+        visitors[name].presence * visitors[name].crowd.chance if name in visitors else 0.0
+        for name in populations
+    ]
+    return Harm(
+        day=people("day"),
+        night=people("night"),
+        fatalities=float(beyond("fatalities")),
+        fatalities_day=float(beyond("day")),
+        fatalities_night=float(beyond("night")),
+        damage=float(beyond("damage")),
+        individual=np.r_[np.maximum(beyond("individual"), 0), most_exposed],
+        crowds=tuple(each.crowd for each in visitors.values() if each.crowd.chance > 0),
+    )
+
+
+def _figure(effect: Effect, figure: str) -> Floats | float:
+    losses = effect.losses
+    if figure == "individual":
+        return losses.individual_chance
+    if figure == "damage":
+        return float(losses.damage.sum())
+    in_zones = (
+        losses.fatalities
+        if figure == "fatalities"
+        else getattr(losses, f"pop_{figure}") * getattr(losses, f"chance_{figure}")
+    )
+    return float(in_zones.sum()) + sum(each.fatalities for each in effect.visitors.values())
