@@ -4,6 +4,7 @@ from damrisk.errors import InputError
 
 STUDY_FILE_BYTES = 5_000_000
 TABLE_FILE_BYTES = 1_000_000_000  # a CSV file, or a workbook once unpacked
+ZIP_BYTES = 10_000_000_000  # a zipped layer, once unpacked
 TABLE_COLUMNS = 16_384  # as many as a worksheet holds
 SHEET_CELLS = 100_000_000
 PARCELS = 10_000_000

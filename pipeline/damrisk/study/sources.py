@@ -4,7 +4,7 @@ import os
 import re
 from difflib import get_close_matches
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo, model_validator
 
@@ -103,6 +103,12 @@ class LayerOptions(TableOptions):
     engine: Literal["pyogrio", "fiona"] = "pyogrio"
     x: Name | None = None
     y: Name | None = None
+
+    @model_validator(mode="after")
+    def _coordinates_in_pairs(self) -> Self:
+        if len(self.given("x", "y")) == 1:
+            raise ValueError("give both `x` and `y`, or neither.")
+        return self
 
 
 class LayerSource(FileSource, LayerOptions):
