@@ -1,0 +1,54 @@
+"""The lie of the land. Distances are in metres: x runs down the valley, and y across it."""
+
+import numpy as np
+
+from damrisk.records import Floats
+
+LENGTH_M, WIDTH_M = 8000.0, 4000.0
+DAM_X_M, TOWN_X_M, LAKE_X_M = 1700.0, 4300.0, 7000.0
+BED_SLOPE = 0.003
+CHANNEL_DEPTH_M, CHANNEL_HALF_WIDTH_M = 2.4, 20.0
+DAM_HEIGHT_M, POOL_DEPTH_M = 20.0, 17.0
+
+
+def valley_axis(x: Floats) -> Floats:
+    return WIDTH_M / 2 + 330 * np.sin(x / 1050 + 0.2) + 60 * np.sin(x / 410)
+
+
+def floor_half_width(x: Floats) -> Floats:
+    """A basin for the reservoir, a gorge at the dam, a plain for the town and the farms."""
+    at = (0, 700, 1300, DAM_X_M, 2300, 3200, TOWN_X_M, 5500, 6300, LAKE_X_M, LENGTH_M)
+    half_widths = (60, 150, 170, 80, 130, 330, 520, 430, 400, 380, 380)
+    shifts = np.linspace(-200, 200, 9)  # averaging rounds the corners
+    return np.asarray(np.mean([np.interp(x + s, at, half_widths) for s in shifts], axis=0))
+
+
+def river_axis(x: Floats) -> Floats:
+    swing = np.sin(x / 135 + 1.1 * np.sin(x / 520)) + 0.5 * np.sin(x / 310)
+    return valley_axis(x) + 0.2 * floor_half_width(x) * swing
+
+
+def river_distance(x: Floats, y: Floats) -> Floats:
+    lean = (river_axis(x + 1) - river_axis(x - 1)) / 2
+    return np.asarray(np.abs(y - river_axis(x)) / np.hypot(1, lean))
+
+
+def bed_level(x: Floats) -> Floats:
+    """Above the river bed at the dam. The river ends in a lake, so no water leaves the grid."""
+    return BED_SLOPE * (DAM_X_M - np.minimum(x, LAKE_X_M))
+
+
+def ground_level(x: Floats, y: Floats) -> Floats:
+    out = y - valley_axis(x)
+    gullies = np.maximum(np.sin(x / 75 + 2 * np.sign(out) + out / 260), 0) ** 3
+    upland = np.interp(x, (DAM_X_M - 250, DAM_X_M - 100), (0.9, 0.12))
+    across = np.abs(out) / floor_half_width(x) / (1 + upland * gullies * np.tanh(out / 200) ** 2)
+    spurs = np.sin(x / 170 + 2 * np.sin(y / 330)) * np.sin(y / 210 + 1.5 * np.sin(x / 440))
+    hummocks = np.sin(x / 53 + 2 * np.sin(y / 97)) * np.sin(y / 61 + 2 * np.sin(x / 83))
+    sides = (3.4 * across**2 + 1.5 * np.maximum(across - 1, 0) ** 2) * (1 + 0.25 * spurs)
+    channel = CHANNEL_DEPTH_M * np.exp(-((river_distance(x, y) / CHANNEL_HALF_WIDTH_M) ** 4))
+    lake = 5 * np.exp(-(((x - LAKE_X_M - 150) / 380) ** 2))
+    ends = 40 * np.maximum(1 - x / 1100, 0) ** 2 + 60 * np.maximum((x - 7400) / 600, 0) ** 2
+    floor = CHANNEL_DEPTH_M + 0.3 * spurs + 0.12 * hummocks
+    dam = DAM_HEIGHT_M - np.maximum(np.abs(x - DAM_X_M) - 10, 0) / 2.5
+    return np.maximum(bed_level(x) + floor + sides - channel - lake + ends, dam)

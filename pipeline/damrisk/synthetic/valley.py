@@ -1,0 +1,89 @@
+"""The synthetic study's files."""
+
+import math
+from pathlib import Path
+from string import Template
+from tempfile import TemporaryDirectory
+
+import numpy as np
+import rasterio
+import shapely
+from rasterio.transform import from_origin
+
+from damrisk.errors import InputError, OutputError
+from damrisk.synthetic import ground
+from damrisk.synthetic.floods import FLOODS, flood_grids
+from damrisk.synthetic.town import make_parcels
+
+SIZE = 2000  # parcels, in the valley at its own scale
+SIZES = range(100, 200_001)
+CELL_M = 8.0
+# Open ocean, so that no base map shows the flood over anyone's home.
+CRS, ORIGIN_M = "EPSG:32626", (500_000.0, 3_300_000.0)
+NODATA = -9999.0
+LABEL = "Synthetic data made by damrisk demo. Not a real place."
+
+
+def write_valley(folder: Path, *, size: int = SIZE, seed: int = 0) -> Path:
+    """Write study.toml and inputs/, with `size` parcels and six scenarios. Returns the study.
+
+    Nothing is ever overwritten. A folder that already holds this very study is left as it is.
+    """
+    if size not in SIZES:
+        raise InputError(f"size: {size} parcels. Choose from {SIZES[0]} to {SIZES[-1]:,}.")
+    template = Path(__file__).with_name("study.toml").read_text(encoding="utf-8")
+    text = Template(template).substitute(size=size, seed=seed).encode()
+    study, inputs = folder / "study.toml", folder / "inputs"
+    if study.is_file() and inputs.is_dir() and study.read_bytes() == text:
+        return study
+    for path in (study, inputs):
+        if path.exists() or path.is_symlink():
+            raise InputError(f"{path}: exists, and the demo overwrites nothing. Name a new folder.")
+    if folder.is_file():
+        raise InputError(f"{folder}: is a file. Name a new folder for the demo.")
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        with TemporaryDirectory(dir=folder) as scratch:
+            aside = Path(scratch, "inputs")
+            aside.mkdir()
+            scale = math.sqrt(max(size / SIZE, 1))
+            _write_parcels(aside / "parcels.gpkg", size, scale, seed)
+            _write_floods(aside, scale)
+            aside.replace(inputs)
+        study.write_bytes(text)
+    except OSError as error:
+        raise OutputError(f"{folder}: cannot be written ({error}). Name another folder.") from error
+    return study
+
+
+def _write_parcels(path: Path, size: int, scale: float, seed: int) -> None:
+    parcels = make_parcels(size, scale, np.random.default_rng(seed))
+    placed = shapely.transform(parcels.geometry.to_numpy(), lambda xy: xy + ORIGIN_M)
+    parcels.set_geometry(placed, crs=CRS).to_file(
+        path, layer="parcels", use_arrow=True, VERSION="1.2", DESCRIPTION=LABEL
+    )
+
+
+def _write_floods(folder: Path, scale: float) -> None:
+    """A larger valley is the same one magnified, on cells that grow more slowly than it does."""
+    cell_m = round(CELL_M * scale**0.4)
+    x = np.arange(0.5, ground.LENGTH_M * scale / cell_m) * cell_m / scale
+    y = np.arange(0.5, ground.WIDTH_M * scale / cell_m)[::-1] * cell_m / scale
+    ground_m = ground.ground_level(x, y[:, None])
+    profile = {
+        "driver": "GTiff",
+        "width": len(x),
+        "height": len(y),
+        "count": 1,
+        "dtype": "float32",
+        "crs": CRS,
+        "transform": from_origin(ORIGIN_M[0], ORIGIN_M[1] + len(y) * cell_m, cell_m, cell_m),
+        "nodata": NODATA,
+        "tiled": True,
+        "compress": "deflate",
+    }
+    for flood in FLOODS:
+        for quantity, grid in flood_grids(flood, x, ground_m):
+            with rasterio.open(folder / f"{flood.id}_{quantity}.tif", "w", **profile) as raster:
+                raster.write(np.nan_to_num(grid.round(3), nan=NODATA).astype(np.float32), 1)
+                raster.update_tags(TIFFTAG_IMAGEDESCRIPTION=LABEL)

@@ -1,0 +1,55 @@
+"""A style as the text of a QGIS .qml file."""
+
+import re
+from collections.abc import Mapping
+from typing import Literal
+
+from damrisk.write.page import render
+from damrisk.write.style import Style, StyleClass, darker
+
+Shape = Literal["polygon", "point"]
+
+_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+
+
+def qml_text(style: Style, shape: Shape, aliases: Mapping[str, str], mark: str = "") -> str:
+    """`mark` follows the legend's title, such as "synthetic data".
+
+    The renderer is rule-based, because a graduated one leaves out features with no value.
+    """
+    column = _quoted(style.column) if style.column else None
+    if column is None:
+        rules = [(style.classes[0], "")]
+    else:
+        rules = [(kind, _condition(kind, column)) for kind in style.classes]
+        rules.append((style.legend[-1], "ELSE"))
+    text = render(
+        "style.qml",
+        title=f"{style.title} ({mark})" if mark else style.title,
+        column=column,
+        shape=shape,
+        ascending=not style.least_is_worst,
+        rules=rules,
+        aliases=aliases,
+        rgba=_rgba,
+        darker=darker,
+    )
+    return _NOT_XML.sub(" ", text) + "\n"
+
+
+def _condition(kind: StyleClass, column: str) -> str:
+    if isinstance(kind.equals, str):
+        text = kind.equals.replace("\\", "\\\\").replace("'", "''")
+        return f"{column} = '{text}'"
+    if kind.above is None and kind.up_to == 0:
+        return f"{column} < 0"  # QGIS draws every rule that fits, and 0 has its own
+    limits = (("=", kind.equals), (">", kind.above), ("<=", kind.up_to))
+    return " AND ".join(f"{column} {sign} {float(at)!r}" for sign, at in limits if at is not None)
+
+
+def _quoted(column: str) -> str:
+    return '"' + column.replace('"', '""') + '"'
+
+
+def _rgba(colour: str) -> str:
+    return ",".join(map(str, (*bytes.fromhex(colour[1:]), 255)))

@@ -1,0 +1,133 @@
+"""The results as the maps and the report see them."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from damrisk.records import DepthPreview, Ints
+from damrisk.results import Results
+from damrisk.write.names import safe_names
+from damrisk.write.style import Style
+from damrisk.write.symbology import DAMAGE_BREAKS, Symbology
+
+
+@dataclass(frozen=True)
+class ScenarioView:
+    id: str
+    file_name: str
+    totals: dict[str, Any]  # its row of scenario_summary
+    rows: pd.DataFrame  # its rows of zone_results
+    preview: DepthPreview | None
+
+    @property
+    def title(self) -> str:
+        return _text(self.totals["name"]) or self.id
+
+    @property
+    def derived(self) -> bool:
+        return bool(self.totals["derived"])
+
+    @property
+    def derivation(self) -> str:
+        """A sentence for a derived scenario, and nothing for a modelled one."""
+        how = _text(self.totals["derivation"]).rstrip(".")
+        return f"Derived, not modelled{': ' if how else ''}{how}." if self.derived else ""
+
+    @property
+    def baseline(self) -> str:
+        return _text(self.totals["baseline"])
+
+    @property
+    def has_increments(self) -> bool:
+        """False for a no-breach scenario, and where the increments just repeat the totals."""
+        pairs = [
+            (self.totals[f"{k}_incremental"], self.totals[k]) for k in ("fatalities", "damage")
+        ]
+        return bool(self.baseline) or any(pd.notna(part) and part != whole for part, whole in pairs)
+
+
+@dataclass(frozen=True)
+class OptionView:
+    id: str
+    title: str
+    file_name: str
+    totals: dict[str, Any]  # its row of risk_summary
+
+
+class View:
+    def __init__(self, results: Results) -> None:
+        self.results = results
+
+    def table(self, name: str) -> pd.DataFrame:
+        """Empty where the run made no such table."""
+        return self.results.tables.get(name, pd.DataFrame())
+
+    @cached_property
+    def scenarios(self) -> list[ScenarioView]:
+        summary, zone_results = self.results.scenario_summary, self.results.zone_results
+        names = safe_names(summary["scenario"])
+        rows = zone_results.groupby("scenario", sort=False, observed=True).indices
+        return [
+            ScenarioView(
+                id=(key := totals["scenario"]),
+                file_name=names[key],
+                totals=totals,
+                rows=zone_results.iloc[rows.get(key, [])],
+                preview=self.results._previews.get(key),
+            )
+            for totals in summary.to_dict("records")
+        ]
+
+    @cached_property
+    def titles(self) -> dict[str, str]:
+        """Each scenario's name, by its id."""
+        return {scenario.id: scenario.title for scenario in self.scenarios}
+
+    @cached_property
+    def options(self) -> list[OptionView]:
+        rows = self.table("risk_summary").to_dict("records")
+        names = safe_names(row["option"] for row in rows)
+        return [
+            OptionView(
+                row["option"], _text(row["name"]) or row["option"], names[row["option"]], row
+            )
+            for row in rows
+        ]
+
+    @cached_property
+    def symbology(self) -> Symbology:
+        """Damage breaks grow a thousandfold while most zones would be over the last."""
+        damage = self.results.zone_results["damage"].astype(float)
+        typical, scale = damage[damage > 0].median(), 1.0
+        while np.isfinite(typical) and typical > DAMAGE_BREAKS[-1] * scale:
+            scale *= 1000
+        return Symbology(self.results.currency, self.results.units, scale)
+
+    @cached_property
+    def main_style(self) -> Style:
+        """Deaths; or, in a study that cannot tell them, damage or else depth."""
+        rows, symbology = self.results.zone_results, self.symbology
+        choices = (symbology.deaths(), symbology.damage(), symbology.depth())
+        return next((style for style in choices if rows[style.column].notna().any()), choices[0])
+
+    def zone_rows(self, zone_ids: pd.Series) -> Ints:
+        """Where each id is in `results.zones`; -1 for a named population, which has no place."""
+        return np.asarray(self._zone_index.get_indexer(zone_ids), dtype=np.int64)
+
+    def individual_risk(self, option: OptionView) -> pd.DataFrame:
+        """The option's rows of individual_risk that have a place on the map."""
+        table = self.results.tables["individual_risk"]
+        rows = table[table["option"] == option.id]
+        return rows[self.zone_rows(rows["zone_id"]) >= 0]
+
+    @cached_property
+    def _zone_index(self) -> pd.Index:
+        zones = self.results.zones
+        return pd.Index([] if zones is None else zones["zone_id"])
+
+
+def _text(value: object) -> str:
+    return value if isinstance(value, str) else ""

@@ -1,0 +1,63 @@
+"""A scenario's depths as a picture in the symbology's classes."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from rasterio.transform import from_bounds
+from rasterio.warp import reproject, transform_bounds
+
+from damrisk.records import DepthPreview
+from damrisk.write.style import Style
+
+Bounds = tuple[float, float, float, float]  # west, south, east, north
+
+
+@dataclass(frozen=True)
+class Window:
+    """A north-up grid of pixels."""
+
+    crs: str
+    bounds: Bounds
+    width: int
+    height: int
+
+
+def depth_classes(preview: DepthPreview, depth: Style, window: Window) -> NDArray[np.uint8]:
+    """0 where dry, else 1 more than the depth's place in the style."""
+    classes = (~np.isnan(preview.depth_m)).astype(np.uint8)
+    for kind in depth.classes[1:]:
+        classes += preview.depth_m > np.float32(kind.above)
+    rows, columns = classes.shape
+    picture = np.zeros((window.height, window.width), np.uint8)
+    reproject(
+        classes,
+        picture,
+        src_transform=from_bounds(*preview.bounds, columns, rows),
+        src_crs=preview.crs_wkt,
+        dst_transform=from_bounds(*window.bounds, window.width, window.height),
+        dst_crs=window.crs,
+    )
+    return picture
+
+
+def wet_window(preview: DepthPreview, crs: str) -> Window | None:
+    """Just around the water, with about as many pixels as the preview has there."""
+    wet = ~np.isnan(preview.depth_m)
+    rows, columns = np.flatnonzero(wet.any(axis=1)), np.flatnonzero(wet.any(axis=0))
+    if not len(rows):
+        return None
+    west, south, east, north = preview.bounds
+    across, down = (east - west) / wet.shape[1], (north - south) / wet.shape[0]
+    bounds = transform_bounds(
+        preview.crs_wkt,
+        crs,
+        west + columns[0] * across,
+        north - (rows[-1] + 1) * down,
+        west + (columns[-1] + 1) * across,
+        north - rows[0] * down,
+    )
+    # A small grid is drawn finer than its cells, so that turning it does not shift their edges.
+    cells = np.array([np.ptp(columns), np.ptp(rows)]) + 1
+    width, height = cells * max(1500 // cells.max(), 1)
+    return Window(crs, bounds, int(width), int(height))
