@@ -9,6 +9,11 @@ TABLE_COLUMNS = 16_384  # as many as a worksheet holds
 SHEET_CELLS = 100_000_000
 PARCELS = 10_000_000
 SCENARIOS = 1_000
+RASTER_CELLS = 100_000_000_000
+RASTER_SIDE_CELLS = 2_000_000
+RASTER_BLOCK_BYTES = 1_000_000_000  # one strip, which GDAL must decode whole
+VRT_BYTES = 20_000_000
+VRT_NESTING = 8
 
 
 def refuse_over(count: float, limit: int, what: str, *, place: str, mend: str) -> None:
