@@ -1,0 +1,196 @@
+"""What a raster is, from its header alone."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pyproj
+from affine import Affine
+from rasterio.enums import ColorInterp, MaskFlags
+
+from damrisk import limits
+from damrisk.errors import InputError
+from damrisk.findings import Finding
+from damrisk.phrases import listing, suggestion
+from damrisk.read.raster_files import raster_files, raster_place, raster_tiles, refuse_disguised
+from damrisk.read.raster_grid import Grid
+from damrisk.read.raster_open import Dataset, gdal_settings, header, reading
+from damrisk.read.raster_vrt import Footprint, is_vrt, vrt_footprints
+from damrisk.study.sources import RasterSource
+
+_AS_TILES = "Save it in tiles: gdal_translate -co TILED=YES -co COMPRESS=DEFLATE OLD NEW.tif"
+
+
+@dataclass(frozen=True)
+class RasterInfo(Grid):
+    source: RasterSource
+    place: str  # how a message about it starts
+    files: tuple[Path, ...]  # every file that it reads
+    variable: str | None
+    dtype: str
+    nodata: float | None  # as the file declares it
+    scale: float
+    offset: float
+    masked: bool  # it has a mask band or an alpha band
+    block_shape: tuple[int, int]  # the largest piece that GDAL decodes at once
+    footprints: tuple[Footprint, ...] | None  # of a VRT's tiles
+    file_crs: pyproj.CRS | None  # what the file says, which `crs` in the study overrides
+
+    @property
+    def block_bytes(self) -> int:
+        return math.prod(self.block_shape) * np.dtype(self.dtype).itemsize
+
+
+def describe_raster(source: RasterSource, key: str) -> RasterInfo:
+    """Check the header, and every file that the raster depends on. No cell is read."""
+    place = raster_place(source, key)
+    files = raster_files(source, key)
+    tiles = [tile for tile in raster_tiles(source, key) if not is_vrt(tile)]
+    refuse_disguised(tiles + [f for f in files[1:] if f.suffix.lower() in (".msk", ".ovr")], place)
+    with gdal_settings():
+        blocks = [_tile_block_shape(tile, place) for tile in tiles]
+        with reading(place):
+            variable = _variable(source, place)
+            with header(source.path, variable) as dataset:
+                info = _describe(dataset, source, place, files, variable, blocks)
+    limits.refuse_over(
+        info.block_bytes, limits.RASTER_BLOCK_BYTES, "bytes in a strip", place=place, mend=_AS_TILES
+    )
+    return info
+
+
+def crs_findings(info: RasterInfo) -> Iterator[Finding]:
+    if info.file_crs is not None and info.projection_to(info.file_crs) is not None:
+        message = f"the file says {info.file_crs.name}, but `crs` was used: {info.crs.name}."
+        yield Finding("warning", "crs_overridden", message)
+
+
+def _describe(
+    dataset: Dataset,
+    source: RasterSource,
+    place: str,
+    files: tuple[Path, ...],
+    variable: str | None,
+    tile_blocks: list[tuple[int, int]],
+) -> RasterInfo:
+    mend = "Clip it to the flooded area."
+    cells = dataset.height * dataset.width
+    limits.refuse_over(cells, limits.RASTER_CELLS, "cells", place=place, mend=mend)
+    side = max(dataset.shape)
+    limits.refuse_over(side, limits.RASTER_SIDE_CELLS, "cells on a side", place=place, mend=mend)
+    index = _band(dataset, source, place) - 1
+    _refuse_cut_short(dataset, source.path, place)
+    file_crs = _horizontal(pyproj.CRS.from_wkt(dataset.crs.to_wkt())) if dataset.crs else None
+    info = RasterInfo(
+        crs=_crs(source, file_crs, place),
+        transform=_transform(dataset.transform, place),
+        shape=dataset.shape,
+        source=source,
+        place=place,
+        files=files,
+        variable=variable,
+        dtype=dataset.dtypes[index],
+        nodata=dataset.nodatavals[index],
+        scale=dataset.scales[index],
+        offset=dataset.offsets[index],
+        masked=MaskFlags.per_dataset in dataset.mask_flag_enums[index],
+        block_shape=max(tile_blocks or [dataset.block_shapes[index]], key=math.prod),
+        footprints=vrt_footprints(source.path, source.band, place) if tile_blocks else None,
+        file_crs=file_crs,
+    )
+    if not (math.isfinite(info.scale) and info.scale and math.isfinite(info.offset)):
+        raise InputError(f"{place}: its scale or offset is no usable number. Export it again.")
+    if info.crs.is_geographic and max(map(abs, info.bounds)) > 720:
+        raise InputError(
+            f"{place}: its CRS, {info.crs.name}, is in degrees but its extent is not "
+            f"({info.extent}). Give the right `crs`."
+        )
+    return info
+
+
+def _tile_block_shape(tile: Path, place: str) -> tuple[int, int]:
+    """Open each tile now, for GDAL can pass over one that it fails to open later."""
+    place = f"{place}: tile {tile}"
+    with reading(place), header(tile) as dataset:
+        if dataset.tags(ns="OVERVIEWS"):
+            raise InputError(f"{place}: it keeps its overviews elsewhere. Export it again.")
+        _refuse_cut_short(dataset, tile, place)
+        height, width = dataset.block_shapes[0]
+        return height, width
+
+
+def _variable(source: RasterSource, place: str) -> str | None:
+    with header(source.path) as dataset:
+        if dataset.driver != "netCDF":
+            if source.variable is not None:
+                raise InputError(f"{place}: `variable` is for NetCDF files only. Remove it.")
+            return None
+        names = [name.rpartition(":")[2] for name in dataset.subdatasets]
+        if dataset.count:
+            names = [dataset.tags(1).get("NETCDF_VARNAME", "")]
+    if source.variable is not None and source.variable not in names:
+        problem = f'it has no gridded variable "{source.variable}"'
+        raise InputError(f"{place}: {problem}. {suggestion(source.variable, names)}")
+    if source.variable is None and len(names) != 1:
+        raise InputError(
+            f"{place}: it holds the variables {listing(names, most=30)}. "
+            'Say which: { path = "...", variable = "..." }.'
+        )
+    return source.variable if len(names) > 1 else None
+
+
+def _band(dataset: Dataset, source: RasterSource, place: str) -> int:
+    bands = sum(colour != ColorInterp.alpha for colour in dataset.colorinterp)
+    if source.band > dataset.count:
+        raise InputError(f"{place}: it has no band {source.band}. Give a `band` up to {bands}.")
+    if bands > 1 and "band" not in source.model_fields_set:
+        raise InputError(
+            f"{place}: it has {bands} bands, perhaps one for each time step. "
+            'Say which holds the maxima: { path = "...", band = 1 }.'
+        )
+    if dataset.dtypes[source.band - 1].startswith("complex"):
+        raise InputError(f"{place}: its cells are complex numbers. Give the model's own grid.")
+    return source.band
+
+
+def _refuse_cut_short(dataset: Dataset, path: Path, place: str) -> None:
+    """GDAL can fill the missing end of a raw file with zeros, which would be dry ground."""
+    if dataset.driver != "EHdr":
+        return
+    needed = dataset.height * dataset.width * sum(np.dtype(t).itemsize for t in dataset.dtypes)
+    if (size := path.stat().st_size) < needed:
+        raise InputError(
+            f"{place}: it is cut short: {size:,} bytes of {needed:,}. Copy or export it again."
+        )
+
+
+def _transform(transform: Affine, place: str) -> Affine:
+    usable = all(map(math.isfinite, transform[:6])) and not transform.is_degenerate
+    if not usable or transform == Affine.identity():
+        raise InputError(
+            f"{place}: it does not say where its cells lie. "
+            "Put its world file or .hdr beside it, or export it again as GeoTIFF."
+        )
+    return transform
+
+
+def _crs(source: RasterSource, file_crs: pyproj.CRS | None, place: str) -> pyproj.CRS:
+    example = '{ path = "...", crs = "EPSG:28356" }'
+    if source.crs is None:
+        if file_crs is None:
+            raise InputError(f"{place}: it has no CRS. Give the model's `crs`, as in {example}.")
+        return file_crs
+    try:
+        crs = _horizontal(pyproj.CRS.from_user_input(source.crs))
+    except pyproj.exceptions.CRSError:
+        crs = None
+    if crs is None:
+        raise InputError(f'{place}: `crs` "{source.crs}" is no map CRS. Write it as in {example}.')
+    return crs
+
+
+def _horizontal(crs: pyproj.CRS) -> pyproj.CRS | None:
+    flat = crs.sub_crs_list[0] if crs.is_compound else crs
+    return flat if flat.is_projected or flat.is_geographic else None

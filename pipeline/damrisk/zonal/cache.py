@@ -1,0 +1,120 @@
+"""Samples kept in the output folder, so that a rerun on the same rasters reads none of them.
+
+A sample is filed under the shapes, the settings, the sampling code and the contents of every file
+behind it. Anything amiss with a kept file only means that the rasters are read again.
+"""
+
+import hashlib
+import json
+import re
+from collections.abc import Callable, Sequence
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+
+import damrisk
+from damrisk.zonal.checksums import Checksums, refuse_if_changed, stamp_of
+from damrisk.zonal.sample import FloodSample
+from damrisk.zonal.sample_file import pack, unpack
+
+FOLDER = "samples"
+_CHECKSUMS = "checksums.json"
+
+
+class SampleCache:
+    def __init__(self, folder: Path | None) -> None:
+        """`folder` is an earlier run's `samples` folder. It is only read, and need not exist."""
+        self._earlier = {} if folder is None else {f.name: f for f in _files_in(folder)}
+        self._checksums = Checksums(_read_checksums(self._earlier.get(_CHECKSUMS)))
+        self._in_use: dict[str, bytes] = {}
+
+    def checksum(self, path: Path) -> str:
+        """The file's SHA-256. A file that is untouched since the earlier run is not read."""
+        return self._checksums.start(path).result()
+
+    def fetch(
+        self,
+        settings: object,
+        files: Sequence[Path],
+        read: Callable[[], FloodSample],
+        *,
+        need_preview: bool,
+    ) -> FloodSample:
+        """The kept sample for these settings and files, or else what `read` gives."""
+        stamps = [stamp_of(path) for path in files]
+        checksums = [self._checksums.start(path) for path in files]
+        request = _digest([_code_digest(), settings, [stamp.size for stamp in stamps]])
+
+        def name() -> str:
+            return f"{request}-{_digest([checksum.result() for checksum in checksums])}.npz"
+
+        # With nothing kept for this request, reading need not wait for the checksums.
+        if any(kept.startswith(request) for kept in (*self._earlier, *self._in_use)):
+            sample = self._kept(name())
+            if sample and (sample.preview or not need_preview):
+                return sample
+        try:
+            sample = read()
+        except BaseException:
+            self._checksums.abandon()
+            raise
+        self._in_use[name()] = pack(sample, name())
+        for path, stamp in zip(files, stamps, strict=True):
+            if stamp_of(path) != stamp:
+                del self._in_use[name()]
+                refuse_if_changed(path, stamp)
+                break
+        return sample
+
+    def save(self, staging: Path) -> None:
+        """Write the samples that this run used under `staging`/samples."""
+        if not self._in_use:
+            return
+        folder = staging / FOLDER
+        folder.mkdir(exist_ok=True)
+        for name, packed in self._in_use.items():
+            (folder / name).write_bytes(packed)
+        remembered = self._checksums.remembered()
+        text = json.dumps({"checksums": remembered, "seal": _digest(remembered)}, indent=1)
+        (folder / _CHECKSUMS).write_text(text, encoding="utf-8")
+
+    def _kept(self, name: str) -> FloodSample | None:
+        try:
+            packed = self._in_use.get(name) or self._earlier[name].read_bytes()
+        except (KeyError, OSError):
+            return None
+        sample = unpack(packed, name)
+        if sample:
+            self._in_use[name] = packed
+        return sample
+
+
+def _files_in(folder: Path) -> list[Path]:
+    try:
+        return [path for path in folder.iterdir() if path.is_file()]
+    except OSError:
+        return []
+
+
+def _read_checksums(path: Path | None) -> dict[str, str]:
+    try:
+        kept = json.loads(path.read_bytes()) if path else {}
+        checksums = dict(kept["checksums"])
+        sound = all(re.fullmatch("[0-9a-f]{64}", checksum) for checksum in checksums.values())
+        return checksums if sound and kept["seal"] == _digest(checksums) else {}
+    except (OSError, ValueError, KeyError, TypeError, RecursionError):
+        return {}
+
+
+def _digest(value: object) -> str:
+    # 80 bits: ample, and short enough for Windows' limit on the length of a path.
+    return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:20]
+
+
+@cache
+def _code_digest() -> str:
+    """A new release or a patched install must not be served the old one's samples."""
+    package = Path(damrisk.__file__).parent
+    code = [*package.glob("zonal/*.py"), *package.glob("read/raster*.py"), package / "units.py"]
+    texts = [hashlib.sha256(path.read_bytes()).hexdigest() for path in sorted(code)]
+    return _digest([damrisk.__version__, version("rasterio"), version("pyproj"), texts])

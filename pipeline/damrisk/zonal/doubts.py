@@ -1,0 +1,70 @@
+"""What the engineer should know about a sampled flood."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from damrisk.findings import Finding
+from damrisk.phrases import counted
+from damrisk.read.raster import crs_findings
+from damrisk.read.raster_screening import screen, screen_difference
+from damrisk.records import Hydraulics
+from damrisk.zonal.scan import Scan
+from damrisk.zonal.surroundings import SIDES
+
+
+def doubts_about(scan: Scan, hydraulics: Hydraulics) -> Iterator[tuple[str, Finding]]:
+    """Findings, each with the key of its raster. Implausible values are refused."""
+    lead = scan.water.lead
+    for role, raster in scan.water.rasters.items():
+        info = raster.reader.info
+        for finding in (*screen(scan.tallies[role], info, raster.reader.unit), *crs_findings(info)):
+            yield role, finding
+    if lead.role == "water_level":
+        yield from ((lead.role, f) for f in screen_difference(scan.tallies["depth"], lead.info))
+    yield from ((lead.role, finding) for finding in _about_the_water(scan, hydraulics))
+    yield from _about_gaps(scan)
+
+
+def _about_the_water(scan: Scan, hydraulics: Hydraulics) -> Iterator[Finding]:
+    if not scan.wet_cells:
+        check = "Check that it holds the maxima, and check `nodata` and `wet_depth_m`."
+        if scan.water.lead.role == "water_level":
+            check = "Check that it holds levels, not depths, and the terrain's `unit` and datum."
+        yield Finding("warning", "all_dry", f"every cell is dry. {check}")
+    if scan.wet_at_edge:
+        yield Finding(
+            "warning",
+            "wet_at_edge",
+            f"the water reaches the edge of the grid in {counted(scan.wet_at_edge, 'cell')}. "
+            "The flood may go on beyond the model, where nothing is counted.",
+        )
+    islands = (scan.wet_sides == SIDES) & (hydraulics.wet_share + hydraulics.outside_share < 0.5)
+    if count := int(np.count_nonzero(islands)):
+        yield Finding(
+            "warning",
+            "buildings_cut_out",
+            f"water lies on all sides of {counted(count, 'parcel')} that it leaves dry or mostly "
+            "dry. If buildings are cut out of the model or raised in its terrain, their losses "
+            "are missed: give `buffer_m` in [parcels] to sample the water around them.",
+        )
+
+
+def _about_gaps(scan: Scan) -> Iterator[tuple[str, Finding]]:
+    if scan.without_terrain:
+        message = (
+            f"it has no value under {counted(scan.without_terrain, 'cell')} with a water level. "
+            "Their depth is unknown, so they count as outside the grid. Give a fuller terrain."
+        )
+        yield "terrain", Finding("warning", "terrain_gaps", message)
+    wet = scan.sums["depth"].weight
+    for role in scan.others:
+        known = scan.sums[role].weight
+        if lacking := int(np.count_nonzero(known < wet * (1 - 1e-9))):
+            message = (
+                f"it has no value on {100 * (1 - known.sum() / wet.sum()):.3g}% of the wet area "
+                f"sampled, in {counted(lacking, 'parcel')}. The wet cells that have one stood for "
+                f"the rest; {np.count_nonzero((known == 0) & (wet > 0)):,} had none, and there "
+                f"`{role}` is unknown. Check that the rasters come from the same model run."
+            )
+            yield role, Finding("warning", f"{role}_gaps", message)

@@ -1,0 +1,49 @@
+"""Loops over the cells of one tile."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from damrisk.records import Bools, Floats, Ints
+from damrisk.zonal.compiled import compiled
+
+
+@compiled
+def sum_runs(
+    starts: Ints,
+    runs: NDArray[Any],
+    weights: Floats,
+    values: NDArray[Any],
+    counted: Bools,
+    sums: Floats,
+) -> None:
+    """For each shape, over its counted cells: weight, weighted sum, lowest and highest value."""
+    for piece in range(len(starts) - 1):
+        weight, total, lowest, highest = 0.0, 0.0, math.inf, -math.inf
+        for run in range(starts[piece], starts[piece + 1]):
+            row, first = runs[run, 0], np.uint64(runs[run, 1])
+            cells, run_total = 0, 0.0
+            for column in range(first, first + np.uint64(runs[run, 2])):
+                if counted[row, column]:
+                    value = np.float64(values[row, column])
+                    cells += 1
+                    run_total += value
+                    lowest, highest = min(lowest, value), max(highest, value)
+            weight += weights[run] * cells
+            total += weights[run] * run_total
+        sums[piece, 0], sums[piece, 1] = weight, total
+        sums[piece, 2], sums[piece, 3] = lowest, highest
+
+
+@compiled
+def keep_deepest(
+    values: NDArray[Any], wet: Bools, rows: Ints, columns: Ints, deepest: NDArray[np.float32]
+) -> None:
+    """Keep the greatest wet value in the coarse cell to which each row and column belongs."""
+    for row in range(values.shape[0]):
+        coarse = deepest[rows[row]]
+        for column in range(values.shape[1]):
+            if wet[row, column]:
+                coarse[columns[column]] = max(coarse[columns[column]], values[row, column])

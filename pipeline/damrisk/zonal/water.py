@@ -1,0 +1,97 @@
+"""Where a flood is wet and how deep, from a depth raster or from a water level and a terrain."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+from affine import Affine
+
+from damrisk.errors import InputError
+from damrisk.read.raster_cells import FLOAT32_STEP, CellReader, Values, deeper_than
+from damrisk.read.raster_grid import Grid, Window
+from damrisk.read.raster_screening import Tally
+from damrisk.records import Bools
+from damrisk.zonal.nearest import OnGrid
+
+# The terrain governs if its cells have less than this share of the area of the water level's.
+_FINER = 0.9
+
+
+class WaterTile(NamedTuple):
+    depth: Values  # times `Water.to_si`; it means nothing where not wet
+    wet: Bools
+    unknown: Bools | None  # neither wet nor dry, as far as the rasters tell
+    without_terrain: int  # cells that have a water level but no ground
+
+
+class Water:
+    """The rasters of one flood, all seen from the grid that governs it."""
+
+    def __init__(self, readers: Mapping[str, CellReader], wet_depth_m: float) -> None:
+        self.lead = readers["depth" if "depth" in readers else "water_level"]
+        self.grid = _governing_grid(self.lead, readers.get("terrain"))
+        self.rasters = {role: OnGrid(reader, self.grid) for role, reader in readers.items()}
+        self.to_si = self.lead.to_si if "depth" in readers else 1.0
+        self._wet_depth_m = wet_depth_m
+        for raster in self.rasters.values():
+            if not raster.overlaps:
+                raise InputError(
+                    f"{raster.reader.info.place}: it does not overlap the `{self.lead.role}`. "
+                    f"It covers {raster.reader.info.extent}, and that covers "
+                    f"{self.lead.info.extent}. Check the file and its `crs`."
+                )
+
+    def new_tallies(self) -> dict[str, Tally]:
+        """One for each raster, and one for the depths that a water level gives."""
+        tallies = {role: raster.reader.new_tally() for role, raster in self.rasters.items()}
+        return {"depth": Tally("depth", 1.0)} | tallies
+
+    def read(self, window: Window, tallies: Mapping[str, Tally]) -> WaterTile:
+        water = self.rasters[self.lead.role].read(window, None, tallies[self.lead.role])
+        if self.lead.role == "depth":
+            wet = deeper_than(water, self._wet_depth_m / self.to_si)
+            return WaterTile(water.values, wet, water.beyond, 0)
+
+        terrain = self.rasters["terrain"]
+        ground = terrain.read(window, water.known, tallies["terrain"])
+        both = water.known & ground.known
+        level_m = water.values[both].astype(np.float64) * self.lead.to_si
+        depth_m = level_m - ground.values[both].astype(np.float64) * terrain.reader.to_si
+        # Levels stored as float32 are uncertain in their last digit, which is not water.
+        deep = depth_m > self._wet_depth_m + FLOAT32_STEP * (np.abs(level_m) + np.abs(depth_m))
+        depth, wet = np.zeros(both.shape), np.zeros(both.shape, bool)
+        depth[both], wet[both] = depth_m, deep
+        tallies["depth"].add(depth_m[deep], depth_m[deep])
+
+        groundless = water.known & ~ground.known
+        count = int(np.count_nonzero(groundless))
+        if count:
+            unknown = groundless if water.beyond is None else groundless | water.beyond
+            return WaterTile(depth, wet, unknown, count)
+        return WaterTile(depth, wet, water.beyond, 0)
+
+
+def _governing_grid(lead: CellReader, terrain: CellReader | None) -> Grid:
+    """The finer of water level and terrain: the surface is smooth, and the ground sets the depth.
+
+    A finer terrain is cut to the water level's extent.
+    """
+    own = Grid(lead.info.crs, lead.info.transform, lead.info.shape)
+    if terrain is None:
+        return own
+    ground = terrain.info
+    project = own.projection_to(ground.crs)
+    columns, rows = ground.to_cells(*(project(*own.outline) if project else own.outline))
+    # The outline's points 0, 2 and 6 are three of its corners.
+    along, down = (np.array([columns[i] - columns[0], rows[i] - rows[0]]) for i in (2, 6))
+    terrain_cells = abs(along[0] * down[1] - along[1] * down[0])
+    if not own.shape[0] * own.shape[1] < _FINER * terrain_cells:
+        return own
+    top, bottom = np.rint([np.nanmin(rows), np.nanmax(rows)]).clip(0, ground.shape[0])
+    left, right = np.rint([np.nanmin(columns), np.nanmax(columns)]).clip(0, ground.shape[1])
+    if top == bottom or left == right:
+        return own
+    t = ground.transform
+    x, y = t.c + t.a * left + t.b * top, t.f + t.d * left + t.e * top
+    shape = (int(bottom - top), int(right - left))
+    return Grid(ground.crs, Affine(t.a, t.b, float(x), t.d, t.e, float(y)), shape)
