@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo, model_validator
 
-from damrisk.study.base import Name, Section
+from damrisk.study.base import Name, Positive, Section
 
 # URLs, GDAL's virtual file systems and its connection strings; a drive's one letter is none.
 _NOT_A_FILE = re.compile(r"/+vsi[a-z0-9_]+[/?]|[a-z][a-z0-9+_]+:|<", re.IGNORECASE)
@@ -83,6 +83,7 @@ class RasterSource(FileSource):
     crs: Crs | None = None
     band: int = Field(default=1, ge=1)
     variable: Name | None = None  # of a NetCDF file
+    expected_max: Positive | None = None  # in the raster's unit; replaces the checks for slips
 
 
 class TableOptions(Section):
