@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 import damrisk
-from damrisk.cli import run
+from damrisk.cli import demo, methods, run
 
 app = typer.Typer(
     add_completion=False,
@@ -14,7 +14,9 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
+app.command("demo")(demo.command)
 app.command("run")(run.command)
+app.command("methods")(methods.command)
 
 
 def _show_version(wanted: bool) -> None:

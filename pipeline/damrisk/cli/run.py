@@ -6,8 +6,9 @@ from damrisk.cli.arguments import OnlyOption, OutOption, StudyArgument
 
 def command(study: StudyArgument, out: OutOption, only: OnlyOption = None) -> None:
     """Work out consequences and risk, and write the layers, tables, map and report."""
-    from damrisk.cli.terminal import progress_display, show_results
+    from damrisk.cli.summary import show_results
+    from damrisk.cli.terminal import progress_display
 
     with progress_display() as progress:
         results = damrisk.run(study, out, only=only, progress=progress)
-    show_results(results, out)
+    show_results(results)

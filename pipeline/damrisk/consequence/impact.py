@@ -42,6 +42,11 @@ class Effect:
     losses: Losses
     visitors: Mapping[str, Visitors] = field(default_factory=dict)
 
+    @property
+    def fatalities(self) -> float:
+        visitors = sum(each.fatalities for each in self.visitors.values())
+        return float(self.losses.fatalities.sum()) + visitors
+
     def scaled(self, share: float) -> "Effect":
         """The same people and property, with each chance and each loss times `share`."""
         scaled = {name: getattr(self.losses, name) * share for name in _SCALED}
@@ -173,9 +178,7 @@ def _figure(effect: Effect, figure: str) -> Floats | float:
         return losses.individual_chance
     if figure == "damage":
         return float(losses.damage.sum())
-    in_zones = (
-        losses.fatalities
-        if figure == "fatalities"
-        else getattr(losses, f"pop_{figure}") * getattr(losses, f"chance_{figure}")
-    )
-    return float(in_zones.sum()) + sum(each.fatalities for each in effect.visitors.values())
+    if figure == "fatalities":
+        return effect.fatalities
+    in_zones = getattr(losses, f"pop_{figure}") @ getattr(losses, f"chance_{figure}")
+    return float(in_zones) + sum(each.fatalities for each in effect.visitors.values())

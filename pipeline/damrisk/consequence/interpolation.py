@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 
-from damrisk.consequence.exposure import Flood
 from damrisk.records import Floats, Hydraulics
 
 
@@ -57,12 +56,6 @@ def interpolate(
         arrival_h=where_known("arrival_h"),
         rise_rate_m_h=np.maximum(where_known("rise_rate_m_h"), 0),
     )
-
-
-def interpolate_flood(first: Flood, second: Flood, position: float, *, dry_below_m: float) -> Flood:
-    shares = first.piece_wet_share + position * (second.piece_wet_share - first.piece_wet_share)
-    zones = interpolate(first.zones, second.zones, position, dry_below_m=dry_below_m)
-    return Flood(zones, np.clip(shares, 0, 1))
 
 
 def has_own_dv(water: Hydraulics) -> bool:

@@ -53,6 +53,7 @@ class Scenario(FloodRasters, ScenarioChange):
     breach_time_min: Positive | None = None
     return_period_years: Positive | None = None
     interpolate: Interpolation | None = None
+    derivation: Name | None = None  # marks depths that were derived outside damrisk
     based_on: Name | None = None
     share_of: Literal["total", "incremental"] = "total"
 

@@ -50,10 +50,21 @@ class Study(StudyFile, RiskKeys):
     def variants(self) -> dict[str, Variant]:
         """Every scenario to work out, by id: the study's own, then each option's."""
         own = look_up({s.id: s for s in self.scenarios}, self.warning_cases, self.populations)
-        in_working_order({name: variant.scenario for name, variant in own.items()})
+        in_working_order({name: variant.scenario for name, variant in own.items()})  # no circle
         changed = [item for o in self.options for item in self._changed_by(o, own).items()]
         refuse_repeats([*own, *(name for name, _ in changed)], "scenarios")
         return own | dict(changed)
+
+    @cached_property
+    def working_order(self) -> list[str]:
+        return in_working_order({name: each.scenario for name, each in self.variants.items()})
+
+    def baseline_of(self, name: str) -> str | None:
+        """A share of another scenario's total has that one's baseline."""
+        scenario = self.variants[name].scenario
+        while scenario.based_on and scenario.share_of == "total":
+            scenario = self.variants[scenario.based_on].scenario
+        return scenario.baseline
 
     def _changed_by(self, option: Option, own: dict[str, Variant]) -> dict[str, Variant]:
         cases = dict(self.warning_cases)

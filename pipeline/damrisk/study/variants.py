@@ -22,6 +22,10 @@ class Variant:
     populations: dict[str, tuple[Population, WarningCase | None]]
     no_breach: bool
 
+    @property
+    def is_derived(self) -> bool:
+        return bool(self.scenario.sources or self.scenario.derivation or self.populations)
+
 
 def variant_id(scenario: str, option: str) -> str:
     return f"{scenario} ({option})"

@@ -1,0 +1,161 @@
+"""Findings about what the scenarios leave unknown or take for granted."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from damrisk.consequence.exposure import Exposure
+from damrisk.findings import Findings
+from damrisk.jobs.floods import Floods, position_of
+from damrisk.jobs.inputs import Inputs
+from damrisk.jobs.method_notes import assumptions
+from damrisk.jobs.toolkit import OWN_TABLE
+from damrisk.phrases import counted, listing
+from damrisk.records import Assets, Floats, Outcome
+from damrisk.study.variants import Variant
+
+Caution = tuple[str, str]  # a code, and what to say of the scenarios that it holds for
+
+_ONLY_NOTES = {"arrival_unit", "arrival_before_breach", "method_assumption"}
+
+
+def raise_cautions(
+    inputs: Inputs,
+    floods: Floods,
+    exposures: Mapping[str, Exposure],
+    outcomes: Mapping[str, Outcome],
+    findings: Findings,
+) -> None:
+    """Scenarios with the same caution share one finding."""
+    scenarios: dict[Caution, list[str]] = defaultdict(list)
+    for name, variant in inputs.study.variants.items():
+        cautions = list(_of_derivation(inputs, variant, outcomes[name]))
+        if (exposure := exposures.get(name)) is not None:
+            cautions += outside_grid(inputs.inventory.assets, floods.by_parcel[name].outside_share)
+            cautions += [*_of_velocity(exposure), *_of_evacuation(inputs, variant, exposure)]
+            method = inputs.toolkit.method
+            code = "mortality_table" if method == OWN_TABLE else "method_assumption"
+            notes = assumptions(method, inputs, variant, exposure)
+            cautions += [(code, f"mortality is by {method}. {note}") for note in notes]
+        for caution in cautions:
+            scenarios[caution].append(f'"{name}"')
+    for (code, text), names in scenarios.items():
+        report = findings.note if code in _ONLY_NOTES else findings.warn
+        report(code, f"Scenario{'s' * (len(names) > 1)} {listing(names)}: {text}")
+    _of_study(inputs, findings)
+
+
+def outside_grid(assets: Assets, outside_share: Floats) -> Iterator[Caution]:
+    if parcels := np.count_nonzero(outside_share):
+        yield (
+            "assets_outside_grid",
+            f"the grid does not cover all or part of {counted(parcels, 'parcel')}, with "
+            f"{assets.pop_day @ outside_share:,.1f} people by day, "
+            f"{assets.pop_night @ outside_share:,.1f} by night and "
+            f"{assets.structure_value @ outside_share:,.0f} of structure value. Their flooding is "
+            "unknown, and is not in the results. Extend the model if water could reach them.",
+        )
+
+
+def _of_velocity(exposure: Exposure) -> Iterator[Caution]:
+    unknown = np.isnan(exposure.water.dv_m2_s)
+    if unknown.any():
+        where = "" if unknown.all() else f" in {counted(int(unknown.sum()), 'wet zone')}"
+        yield (
+            "no_velocity",
+            f"the velocity is unknown{where}, so no building there collapses and mortality rests "
+            "on depth alone. Deaths and damage may be too low. Give `velocity`.",
+        )
+
+
+def _of_evacuation(inputs: Inputs, variant: Variant, exposure: Exposure) -> Iterator[Caution]:
+    scenario, arrival_h = variant.scenario, exposure.water.arrival_h
+    if scenario.arrival is not None and scenario.arrival.unit is None:
+        yield "arrival_unit", "the arrival raster names no `unit`, and is read in hours."
+    if inputs.toolkit.rules(variant).mortality.evacuable or scenario.evacuated_share is not None:
+        return
+    unknown = np.isnan(arrival_h)
+    if variant.warning is None:
+        yield (
+            "no_evacuation",
+            "nobody evacuates. Give `evacuated_share`, or `warning` and an arrival time.",
+        )
+    elif unknown.any():
+        where = "" if unknown.all() else f" in {counted(int(unknown.sum()), 'wet zone')}"
+        yield (
+            "no_evacuation",
+            f"the arrival time is unknown{where}, so nobody there evacuates. Give `arrival_h`, or "
+            "an `arrival` raster that covers the wet ground.",
+        )
+    if variant.warning and (arrival_h < 0).any():
+        yield (
+            "arrival_before_breach",
+            "some zones are wet before the breach begins, and have that much less time to leave.",
+        )
+    if variant.warning and scenario.arrival is not None and scenario.breach_start_h is None:
+        yield (
+            "breach_start_assumed",
+            "the breach is taken to begin at time 0 of the arrival raster. If it begins later, "
+            "too many people get away. Give `breach_start_h`.",
+        )
+
+
+def _of_derivation(inputs: Inputs, variant: Variant, outcome: Outcome) -> Iterator[Caution]:
+    scenario = variant.scenario
+    if scenario.interpolate and not 0 <= position_of(scenario, inputs.study) <= 1:
+        yield (
+            "extrapolated",
+            "depths are extrapolated beyond the two scenarios that they come from.",
+        )
+    if min(outcome.incremental.fatalities, outcome.incremental.damage) < 0:
+        yield (
+            "negative_increment",
+            "the baseline does more harm than the scenario. Check that the two are not swapped, "
+            "and that the baseline's people are given as much warning.",
+        )
+    if outcome.baseline and scenario.depth and not outcome.incremental.damage:
+        baseline = inputs.study.variants[outcome.baseline].scenario
+        if scenario.depth == baseline.depth:
+            yield "same_as_baseline", "the baseline has the same depth raster. Check the paths."
+    if variant.option:
+        before = inputs.study.variants[variant.origin].scenario
+        deeper = (scenario.depth, scenario.water_level) != (before.depth, before.water_level)
+        for key in scenario.given("velocity", "depth_velocity", "arrival") if deeper else ():
+            if getattr(scenario, key) == getattr(before, key):
+                yield "option_keeps_raster", f"the option changes the depth but keeps `{key}`."
+    for name, (population, _) in variant.populations.items():
+        timed = population.warning and population.arrival_h is not None
+        if population.evacuated_share is None and not timed:
+            yield (
+                "no_evacuation",
+                f'nobody in population "{name}" evacuates. Give it `evacuated_share`, or '
+                "`warning` and `arrival_h`.",
+            )
+
+
+def _of_study(inputs: Inputs, findings: Findings) -> None:
+    study = inputs.study
+    for name in sorted(inputs.inventory.unknown):
+        findings.warn(
+            "value_not_given",
+            f"`{name}` is not given, so that damage is left blank and no total includes it.",
+        )
+    if derived := [f'"{name}"' for name, each in study.variants.items() if each.is_derived]:
+        findings.note(
+            "derived_scenarios",
+            f"Derived, not modelled as they stand: {listing(derived, most=30)}.",
+        )
+    if study.asset_layer[1].floor_height is None and not inputs.stock.floor_height_m.any():
+        findings.note(
+            "no_floor_height",
+            "No `floor_height` is given, so floors are at ground level, which overstates damage.",
+        )
+    added = {name for variant in study.variants.values() for name in variant.populations}
+    if unused := [f'"{name}"' for name in study.populations if name not in added]:
+        findings.warn(
+            "unused_population",
+            f"No scenario counts the population {listing(unused)}. Name it in `add_populations`.",
+        )
+    if study.synthetic:
+        findings.note("synthetic", "This study's data are synthetic. They describe no real place.")

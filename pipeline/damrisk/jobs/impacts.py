@@ -1,0 +1,104 @@
+"""Every scenario's impact, each after those that it rests on."""
+
+from collections.abc import Callable, Mapping
+
+import numpy as np
+
+from damrisk.consequence.evacuation import Evacuation
+from damrisk.consequence.exposure import Exposure, Flood, expose
+from damrisk.consequence.impact import Effect, Impact, Visitors, harm_of
+from damrisk.consequence.losses import Losses, assess
+from damrisk.jobs.inputs import Inputs
+from damrisk.records import Crowd, Outcome, Pieces
+from damrisk.study.people import Population
+from damrisk.study.risk import EXISTING
+from damrisk.study.study import Study
+from damrisk.study.variants import variant_id
+
+
+def exposures_of(
+    inputs: Inputs, floods: Mapping[str, Flood], pieces: Pieces
+) -> dict[str, Exposure]:
+    return {
+        name: expose(flood, pieces, inputs.stock, whole=inputs.is_whole)
+        for name, flood in floods.items()
+    }
+
+
+def assess_all(
+    inputs: Inputs, exposures: Mapping[str, Exposure], zones: int, *, method: str | None = None
+) -> dict[str, Impact]:
+    def losses(name: str) -> Losses:
+        rules = inputs.toolkit.rules(inputs.study.variants[name], method=method)
+        return assess(exposures[name], rules).spread(exposures[name].wet, zones)
+
+    return impacts_of(inputs, losses)
+
+
+def impacts_of(
+    inputs: Inputs,
+    losses: Callable[[str], Losses],
+    visitors: Callable[[Population, Evacuation], Visitors] | None = None,
+) -> dict[str, Impact]:
+    """`losses` is asked for each scenario that has water of its own."""
+    study = inputs.study
+    impacts: dict[str, Impact] = {}
+    for name in study.working_order:
+        variant = study.variants[name]
+        scenario = variant.scenario
+        baseline = impacts[scenario.baseline].total if scenario.baseline else None
+        if scenario.based_on is None:
+            effect = Effect(losses(name))
+            impact = Impact(effect, effect, baseline)
+        else:
+            impact = impacts[scenario.based_on]
+            if scenario.share is not None:
+                impact = impact.scaled(scenario.share)
+            if scenario.share_of == "incremental":
+                impact = impact.increment_over(baseline, study.model.day_share)
+        impacts[name] = impact.joined_by(
+            {
+                key: (visitors or visitors_of)(each, inputs.toolkit.evacuation(each, case))
+                for key, (each, case) in variant.populations.items()
+            }
+        )
+    return {name: impacts[name] for name in study.variants}
+
+
+def visitors_of(population: Population, evacuation: Evacuation) -> Visitors:
+    time_share, people = np.array(population.periods, dtype=float).T
+    departure = evacuation(np.array([population.arrival_h], dtype=float))
+    cleared, caught = float(departure.cleared[0]), float(departure.caught[0])
+    outdoors = max(departure.caught_mortality, population.mortality)
+    chance = (1 - cleared - caught) * population.mortality + caught * outdoors
+    return Visitors(Crowd(time_share, people, chance), population.presence)
+
+
+def outcomes_of(study: Study, impacts: Mapping[str, Impact]) -> dict[str, Outcome]:
+    populations = list(study.populations)
+    outcomes = {}
+    for name, impact in impacts.items():
+        variant = study.variants[name]
+        total = incremental = harm_of(impact.total, None, populations)
+        if variant.no_breach:
+            incremental = harm_of(impact.total, impact.total, populations)
+        elif impact.baseline is not None or impact.flood is not impact.total:
+            incremental = harm_of(impact.flood, impact.baseline, populations)
+        outcomes[name] = Outcome(
+            total, incremental, study.baseline_of(name), variant.no_breach, variant.is_derived
+        )
+    return outcomes
+
+
+def by_option(study: Study, outcomes: Mapping[str, Outcome]) -> dict[str, dict[str, Outcome]]:
+    """Each option's outcomes, under the ids of the study file."""
+
+    def under(option: str, scenario: str) -> Outcome:
+        changed = variant_id(scenario, option)
+        is_changed = changed in study.variants and study.variants[changed].option == option
+        return outcomes[changed if is_changed else scenario]
+
+    return {
+        option: {scenario.id: under(option, scenario.id) for scenario in study.scenarios}
+        for option in [each.id for each in study.options] or [EXISTING]
+    }

@@ -1,0 +1,134 @@
+"""`damrisk run`: from a study file to its results."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from damrisk.errors import InputError
+from damrisk.findings import Findings
+from damrisk.jobs import comparisons, people_tables, provenance, result_tables
+from damrisk.jobs.cautions import raise_cautions
+from damrisk.jobs.floods import find_floods
+from damrisk.jobs.impacts import assess_all, by_option, exposures_of, outcomes_of
+from damrisk.jobs.inputs import Inputs, read_inputs
+from damrisk.jobs.method_notes import methods_used
+from damrisk.jobs.risk import risk_tables
+from damrisk.jobs.toolkit import MortalityFunction
+from damrisk.phrases import suggestion
+from damrisk.progress import Progress, part_of, silent
+from damrisk.results import Results
+from damrisk.study.load import Loaded, load_study
+from damrisk.study.study import Study
+from damrisk.write.folder import output_folder
+from damrisk.write.outputs import OUTPUTS, write_outputs
+from damrisk.zonal.cache import SampleCache
+
+_DRAWN = {"map", "figures", "report"}
+
+
+def run(
+    study: str | PathLike[str],
+    out: str | PathLike[str] | None = None,
+    *,
+    only: str | Iterable[str] | None = None,
+    mortality: MortalityFunction | None = None,
+    progress: Progress = silent,
+) -> Results:
+    """Work out a study's consequences and risk.
+
+    Args:
+        study: The study file.
+        out: The folder for the outputs. Without it nothing is written.
+        only: Which of csv, gpkg, xlsx, map, figures and report to write. The default is all.
+        mortality: A function to use in place of the study's method. It is given a data frame with
+            a row for each building in wet ground, and returns the share of those remaining who die.
+        progress: Called with a description of the stage, and the share of the work that is done.
+
+    Raises:
+        InputError: The study or one of its files is at fault.
+        OutputError: The results could not be written. Earlier results are untouched.
+    """
+    outputs = chosen_outputs(only)
+    findings = Findings()
+    progress("Reading the inputs", 0.0)
+    loaded = load_study(Path(study), Study, findings)
+    inputs = read_inputs(loaded, findings, mortality)
+    if out is None:
+        return _work_out(loaded, inputs, SampleCache(None), findings, progress, previews=True)
+
+    with output_folder(Path(out), inputs=[loaded.path, *inputs.files]) as staging:
+        cache = SampleCache(Path(out) / "samples")
+        previews = bool(_DRAWN & set(outputs))
+        first_part = part_of(progress, 0.0, 0.7)
+        results = _work_out(loaded, inputs, cache, findings, first_part, previews=previews)
+        cache.save(staging.path)
+        write_outputs(results, staging.path, outputs, part_of(progress, 0.7, 1.0))
+    return replace(results, folder=staging.final, notice=staging.notice)
+
+
+def chosen_outputs(only: str | Iterable[str] | None) -> list[str]:
+    if only is None:
+        return list(OUTPUTS)
+    names = [name.strip().lower() for name in (only.split(",") if isinstance(only, str) else only)]
+    for name in names or [""]:
+        if name not in OUTPUTS:
+            raise InputError(f'--only: "{name}" is not an output. {suggestion(name, OUTPUTS)}')
+    return names
+
+
+def _work_out(
+    loaded: Loaded[Study],
+    inputs: Inputs,
+    cache: SampleCache,
+    findings: Findings,
+    progress: Progress,
+    *,
+    previews: bool,
+) -> Results:
+    study = inputs.study
+    floods = find_floods(inputs, cache, findings, part_of(progress, 0.05, 0.7), previews=previews)
+    progress("Working out consequences", 0.7)
+    exposures = exposures_of(inputs, floods.by_zone, floods.zoning.pieces)
+    impacts = assess_all(inputs, exposures, len(floods.zoning.ids))
+    outcomes = outcomes_of(study, impacts)
+    raise_cautions(inputs, floods, exposures, outcomes, findings)
+
+    zone_results = result_tables.zone_results(inputs, floods, impacts)
+    places = np.r_[floods.zoning.ids, np.array(list(study.populations), dtype=object)]
+    risk = risk_tables(inputs.risk, by_option(study, outcomes), places, findings)
+    tables: dict[str, pd.DataFrame] = {
+        "scenario_summary": result_tables.scenario_summary(inputs, floods, impacts, outcomes),
+        "zone_results": zone_results,
+        **{name: result_tables.blank_unknown_money(each, inputs) for name, each in risk.items()},
+        "method_comparison": comparisons.method_comparison(inputs, exposures, impacts),
+        "people_by_hazard": people_tables.people_by_hazard(zone_results),
+        "people_by_arrival": people_tables.people_by_arrival(zone_results),
+    }
+    if study.parcels is not None and study.zones.method != "parcels":
+        tables["aggregation_error"] = comparisons.aggregation_error(
+            inputs, floods, impacts, findings
+        )
+        tables["parcel_zones"] = result_tables.parcel_zones(inputs, floods.zoning)
+
+    methods = methods_used(inputs)
+    settings = {f"method:{t}": ", ".join(rows["method"]) for t, rows in methods.groupby("topic")}
+    settings |= {"method:zones": study.zones.method, "day_share": str(study.model.day_share)}
+    checksums = {path: cache.checksum(path) for path in inputs.files}
+    tables |= {
+        "methods": methods,
+        "findings": provenance.findings_table(findings),
+        "run_info": provenance.run_info(loaded, checksums, settings),
+    }
+    return Results(
+        name=study.name,
+        currency=study.currency,
+        tables=tables,
+        zones=result_tables.zones_layer(inputs, floods.zoning),
+        synthetic=study.synthetic,
+        units=study.units,
+        _previews=floods.previews,
+    )
