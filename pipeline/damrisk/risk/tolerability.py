@@ -72,7 +72,7 @@ class RiskFigures:
 
 @dataclass(frozen=True)
 class Verdict:
-    """`n`, `value` and `limit` are where the risk comes nearest to the limit, or is furthest over."""
+    """`n`, `value` and `limit` are where the risk is nearest to the limit, or furthest over."""
 
     test: Test | Literal["overall"]
     verdict: str

@@ -67,6 +67,12 @@ class OptionKeys(TreeKeys):
                     f'`costs` has the year "{year}". Count whole years from now, '
                     "as in { 0 = 50_000, 1 = 200_000 }."
                 )
+        years = self.costs_by_year
+        if years and self.completion_year is None and max(years) - min(years) >= len(years):
+            raise ValueError(
+                "the years in `costs` have a gap, so the last may be a renewal. Add "
+                "`completion_year`, the year from which the risk is lower."
+            )
         return self
 
     @property
@@ -76,3 +82,9 @@ class OptionKeys(TreeKeys):
     @property
     def is_costed(self) -> bool:
         return bool(self.costs) or self.annual_cost is not None
+
+    @property
+    def completed(self) -> int:
+        """The year from which it lowers the risk: as typed, or else that of its last cost."""
+        typed = self.completion_year
+        return max(self.costs_by_year, default=0) if typed is None else typed

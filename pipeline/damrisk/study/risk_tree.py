@@ -17,6 +17,7 @@ from damrisk.study.risk_curves import Fragility, FrequencyCurve, Overtopping, Re
 CHANCE_KEYS = ("probability", "fragility", "overtopping")
 END_KEYS = ("then", "scenario", "failure")
 BOUND_KEYS = ("from_return_period_years", "from_magnitude")
+OTHER_RANGES = ""  # in a table by range: what an option left as it was. No range has this name.
 
 Step = Share | dict[Name, Share]  # one figure, or one for each load range
 Scenarios = Name | list[Name]  # several share the branch by breach time
