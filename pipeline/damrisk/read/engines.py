@@ -12,7 +12,8 @@ import shapely
 
 from damrisk import limits
 from damrisk.errors import InputError
-from damrisk.read.vector_files import Dataset, choose_layer
+from damrisk.read.archives import choose_layer
+from damrisk.read.vector_files import Dataset
 from damrisk.records import Shapes
 
 _STYLES_TABLE = "layer_styles"  # where QGIS keeps styles
@@ -89,6 +90,7 @@ def read_with_fiona(dataset: Dataset, name: str, key: str) -> Features:
     try:
         import fiona
         from fiona.errors import FionaError
+        from fiona.model import ObjectEncoder
     except ImportError:
         raise InputError(
             f'{key}: engine = "fiona" needs fiona. Install damrisk[fiona], or remove the key.'
@@ -106,7 +108,7 @@ def read_with_fiona(dataset: Dataset, name: str, key: str) -> Features:
     fields = pa.table(columns, names=names)
     if types[str(options["layer"])] is None:
         return Features(fields, None, None)
-    outlines = [row.geometry and json.dumps(row.geometry.__geo_interface__) for row in rows]
+    outlines = [row.geometry and json.dumps(row.geometry, cls=ObjectEncoder) for row in rows]
     shapes = shapely.from_geojson(np.array(outlines, dtype=object), on_invalid="ignore")
     return Features(fields, shapes, crs or None)
 

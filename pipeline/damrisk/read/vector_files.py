@@ -4,34 +4,26 @@ GDAL tells formats by their content, and some of them (VRT, GDALG, WFS) run SQL 
 So a file is handed over only once its first bytes show it to be what its name says.
 """
 
-import json
 import re
 import shutil
 import struct
-import zipfile
-import zlib
-from collections.abc import Iterator
 from dataclasses import dataclass, field
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 
-from damrisk import limits
 from damrisk.errors import InputError
 from damrisk.findings import Findings
-from damrisk.phrases import listing, suggestion
-from damrisk.read.text import decode, guess_code_page, read_bytes
+from damrisk.read.archives import LAYER_SUFFIXES, unpacked
+from damrisk.read.geojson import checked_geojson
+from damrisk.read.text import guess_code_page
 from damrisk.study.sources import LayerSource
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 PARQUET_SUFFIXES = (".parquet", ".geoparquet")
-GDAL_SUFFIXES = (".gpkg", ".shp", ".gdb", ".geojson", ".json", ".fgb")
+GDAL_SUFFIXES = (*LAYER_SUFFIXES, ".json")
 
 _SIGNATURES = {".gpkg": b"SQLite format 3\0", ".shp": b"\0\0\x27\x0a", ".fgb": b"fgb\3fgb"}
 _SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 _DBF_NO_CODE_PAGE = (0x00, 0x57)  # the second is "ANSI", which many programs write regardless
-_CRS_MEMBER = re.compile(
-    r"""["'](c|\\u00[46]3)(r|\\u00[57]2)(s|\\u00[57]3)(\\u0000[^:]{0,200})?["']\s*[:/]\s*""",
-    re.IGNORECASE,
-)
 
 
 @dataclass(frozen=True)
@@ -58,7 +50,7 @@ def prepare(source: LayerSource, key: str, findings: Findings, scratch: Path) ->
     """Check a file, and unpack or copy it into `scratch` if GDAL cannot take it as it is."""
     path, layer, name = source.path.absolute(), source.layer, source.path.name
     if path.suffix.lower() == ".zip":
-        path, layer = _unpacked(path, layer, key, scratch)
+        path, layer = unpacked(path, layer, key, scratch)
     suffix = path.suffix.lower()
     if suffix not in GDAL_SUFFIXES or path.is_dir() != (suffix == ".gdb"):
         raise InputError(
@@ -66,7 +58,7 @@ def prepare(source: LayerSource, key: str, findings: Findings, scratch: Path) ->
             "(.shp or .zip), File Geodatabase, GeoJSON, FlatGeobuf, GeoParquet, CSV or xlsx file."
         )
     if suffix in (".geojson", ".json"):
-        copy = _checked_geojson(path, source.encoding, key, findings, scratch)
+        copy = checked_geojson(path, source.encoding, key, findings, scratch)
         return Dataset(f"GeoJSON:{copy}", suffix, None, options={"DATE_AS_STRING": "YES"})
     _check_signature(path, name)
     encoding = _check_shapefile(path, source.encoding, findings) if suffix == ".shp" else None
@@ -139,100 +131,3 @@ def _check_shapefile(path: Path, encoding: str | None, findings: Findings) -> st
         )
         return guess
     return "utf-8"
-
-
-def _checked_geojson(
-    path: Path, encoding: str | None, key: str, findings: Findings, scratch: Path
-) -> Path:
-    data = read_bytes(path, most=limits.TABLE_FILE_BYTES, place=key)
-    text = decode(data, path.name, findings, encoding=encoding, mend="Save it in UTF-8.")
-    if not text.lstrip().startswith("{"):
-        raise InputError(f"{path.name}: it is not GeoJSON. Export it again.")
-    if not all(map(_is_plain_crs, _crs_members(text))):
-        raise InputError(
-            f'{path.name}: its "crs" is a link or is damaged, and damrisk follows no link. '
-            "Remove it from the file, and give `crs` in the study."
-        )
-    copy = scratch / "layer.geojson"
-    copy.write_text(text, encoding="utf-8", errors="replace", newline="")
-    return copy
-
-
-def _crs_members(text: str) -> Iterator[object]:
-    decoder = json.JSONDecoder(object_pairs_hook=tuple)
-    for found in _CRS_MEMBER.finditer(text):
-        try:
-            yield decoder.raw_decode(text, found.end())[0]
-        except (ValueError, RecursionError):
-            yield (("type", "damaged"),)
-
-
-def _is_plain_crs(member: object) -> bool:
-    pairs = member if isinstance(member, tuple) else ()
-    kinds = [str(value).lower() for name, value in pairs if name.lower().startswith("type")]
-    return all(kind in ("name", "epsg", "ogc") for kind in kinds)
-
-
-def _unpacked(path: Path, layer: str | None, key: str, scratch: Path) -> tuple[Path, str | None]:
-    """The one dataset wanted from an archive, and the layer still to be picked inside it."""
-    try:
-        with zipfile.ZipFile(path) as archive:
-            members = [m for m in archive.infolist() if not m.is_dir()]
-            dataset, layer = _choose_member(members, path.name, layer, key)
-            wanted = [m for m in members if _belongs(_member_path(m), dataset)]
-            size = sum(member.file_size for member in wanted)
-            mend = "Unpack it yourself."
-            limits.refuse_over(size, limits.ZIP_BYTES, "bytes unpacked", place=path.name, mend=mend)
-            # Names come from us, so that no member can land outside `scratch`.
-            target = scratch / "zip" / re.sub(r"[^\w .-]", "_", dataset.name)
-            inside = dataset.suffix.lower() == ".gdb"
-            (target if inside else target.parent).mkdir(parents=True)
-            for member in wanted:
-                name = re.sub(r"[^\w .-]", "_", _member_path(member).name)
-                out = (target if inside else target.parent) / name
-                with archive.open(member) as packed, out.open("wb") as file:
-                    shutil.copyfileobj(packed, file)
-    except (zipfile.BadZipFile, RuntimeError, EOFError, ValueError, zlib.error) as error:
-        raise InputError(f"{path.name}: it cannot be unpacked ({error}). Zip it again.") from None
-    return target, layer
-
-
-def _member_path(member: zipfile.ZipInfo) -> PurePosixPath:
-    return PurePosixPath(member.filename.replace("\\", "/"))
-
-
-def _belongs(member: PurePosixPath, dataset: PurePosixPath) -> bool:
-    return dataset in (member.parent, member.parent / f"{member.stem}{dataset.suffix}")
-
-
-def _choose_member(
-    members: list[zipfile.ZipInfo], name: str, layer: str | None, key: str
-) -> tuple[PurePosixPath, str | None]:
-    paths = [path for path in map(_member_path, members) if "__MACOSX" not in path.parts]
-    paths = [path.parent if path.parent.suffix.lower() == ".gdb" else path for path in paths]
-    datasets = sorted({path for path in paths if path.suffix.lower() in GDAL_SUFFIXES})
-    if not datasets:
-        raise InputError(f"{key}: {name} holds no shapefile or other layer. Check the file.")
-    if len(datasets) == 1:
-        return datasets[0], layer
-    by_name = {path.stem: path for path in datasets}
-    if len(by_name) < len(datasets):
-        by_name = {str(path): path for path in datasets}
-    return by_name[choose_layer(list(by_name), layer, name, key)], None
-
-
-def choose_layer(names: list[str], wanted: str | None, name: str, key: str) -> str:
-    """The layer that the study names, or the only one."""
-    if wanted is not None:
-        found = [each for each in names if each.casefold() == wanted.casefold()]
-        if not found:
-            raise InputError(f'{key}: {name} has no layer "{wanted}". {suggestion(wanted, names)}')
-        return wanted if wanted in found else found[0]
-    if not names:
-        raise InputError(f"{key}: {name} holds no layer. Check that this is the right file.")
-    if len(names) > 1:
-        raise InputError(
-            f"{key}: {name} has several layers: {listing(names, most=30)}. Say which, with "
-            f'layer = "{names[0]}" beside its `path`.'
-        )
-    return names[0]

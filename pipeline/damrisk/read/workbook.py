@@ -1,7 +1,9 @@
 """The rows of one sheet of a workbook."""
 
 import io
+import re
 import zipfile
+import zlib
 from typing import Any
 
 import numpy as np
@@ -15,13 +17,25 @@ from damrisk.read.grid import Grid
 # A zip archive (xlsx, xlsb, ods) and an OLE file (xls).
 SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
+_FAR_CELL = re.compile(rb' r="(?:[A-Z]{2}|[A-Z]\d{7})')
+_FILLED_CELL = re.compile(rb' r="([A-Z]{1,9})(\d{1,18})"[^<>]*(?<!/)>')
+_DAMAGE = (
+    CalamineError,
+    zipfile.BadZipFile,
+    zlib.error,
+    EOFError,
+    RuntimeError,
+    ValueError,
+    OSError,
+)
+
 
 def read_sheet(data: bytes, name: str, sheet: str | None, key: str) -> Grid:
     try:
         _refuse_huge(data, name)
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         rows = book.get_sheet_by_name(_choose(book, name, sheet, key)).to_python(False)
-    except (CalamineError, zipfile.BadZipFile, ValueError, OSError) as error:
+    except _DAMAGE as error:
         raise InputError(
             f"{name}: it cannot be read as a workbook ({error}). Remove any password, and save "
             "it again as .xlsx or .csv."
@@ -31,11 +45,26 @@ def read_sheet(data: bytes, name: str, sheet: str | None, key: str) -> Grid:
 
 
 def _refuse_huge(data: bytes, name: str) -> None:
-    if data.startswith(SIGNATURES[0]):
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            size = sum(member.file_size for member in archive.infolist())
+    if not data.startswith(SIGNATURES[0]):
+        return
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        size = sum(member.file_size for member in archive.infolist())
         mend = "Save the sheet alone as CSV."
         limits.refuse_over(size, limits.TABLE_FILE_BYTES, "bytes unpacked", place=name, mend=mend)
+        sheets = [member for member in archive.namelist() if "worksheets/" in member]
+        cells = max((_cells_spanned(archive.read(sheet)) for sheet in sheets), default=0)
+    mend = "Delete any stray cell far from the table."
+    limits.refuse_over(cells, limits.SHEET_CELLS, "cells", place=name, mend=mend)
+
+
+def _cells_spanned(sheet: bytes) -> int:
+    """The reader sets aside memory for every cell, empty or not, up to the farthest one."""
+    if not _FAR_CELL.search(sheet):
+        return 0
+    filled = _FILLED_CELL.findall(sheet)
+    letters = max({column for column, _ in filled}, key=lambda c: (len(c), c), default=b"")
+    width = sum((letter - ord("A") + 1) * 26**i for i, letter in enumerate(reversed(letters)))
+    return int(width) * max((int(row) for _, row in filled), default=0)
 
 
 def _choose(book: CalamineWorkbook, name: str, sheet: str | None, key: str) -> str:
