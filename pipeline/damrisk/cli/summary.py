@@ -62,7 +62,9 @@ def _show_risk(results: Results) -> None:
     )
     verdicts = results.tables["verdicts"]
     show_table(
-        ["Option", "Guideline", "Verdict", "Limit"],
-        verdicts.loc[verdicts["governs"], ["option", "name", "verdict", "status"]].to_numpy(),
+        ["Option", "Guideline", "Verdict", "Limits are"],
+        verdicts.loc[
+            verdicts["test"] == "overall", ["option", "name", "verdict", "status"]
+        ].to_numpy(),
         texts=4,
     )

@@ -10,6 +10,7 @@ from damrisk.consequence.interpolation import has_own_dv
 from damrisk.consequence.losses import assess
 from damrisk.jobs.inputs import Inputs
 from damrisk.jobs.layout import Layout
+from damrisk.jobs.parcel_order import parcel_rank
 from damrisk.records import Floats, Hydraulics, Ints, Pieces
 from damrisk.zonal.auto import Accuracy, auto_zones
 from damrisk.zonal.merging import merge
@@ -58,9 +59,7 @@ def zone_automatically(
     depth_m = np.repeat([water.depth_m for water in by_parcel.values()], 2, axis=0)
     accuracy = Accuracy(inputs.study.zones.tolerance * exact.sum(axis=1), depth_m, errors)
     neighbours = Neighbours.of(shapes)
-    stock = inputs.stock.take(everyone)
-    rank = np.argsort(np.lexsort([*stock.arrays().values(), *depth_m[::2].round(6)]))
-    zone = auto_zones(neighbours, rank, accuracy)
+    zone = auto_zones(neighbours, parcel_rank(inputs.stock, by_parcel), accuracy)
 
     zones = int(zone.max()) + 1
     ids = np.strings.zfill(np.arange(1, zones + 1).astype(str), len(str(zones))).astype(object)

@@ -113,6 +113,13 @@ def _work_out(
             inputs, floods, impacts, findings
         )
         tables["parcel_zones"] = result_tables.parcel_zones(inputs, floods.zoning)
+    if study.uncertainty is not None:
+        from damrisk.jobs.uncertainty_tables import uncertainty_tables  # it loads numba
+
+        drawing = part_of(progress, 0.75, 1.0)
+        tables |= uncertainty_tables(
+            inputs, study.uncertainty, floods, exposures, findings, drawing
+        )
 
     methods = methods_used(inputs)
     settings = {f"method:{t}": ", ".join(rows["method"]) for t, rows in methods.groupby("topic")}

@@ -13,6 +13,7 @@ class Uncertainty(Section):
     # Errors of a model: one value in each draw, for all zones.
     depth_sd_m: NotNegative = 0.0
     warning_sd_h: NotNegative = 0.0
+    mobilisation_sd_h: NotNegative = 0.0
     evacuated_share_sd: NotNegative = 0.0
     mortality_factor: float = Field(default=1.0, ge=1, le=1000)
     graham_ranges: bool = False
