@@ -24,12 +24,12 @@ class Flood:
 
 
 FLOODS = (
-    Flood("sunny_day_breach", 15, 0.0, 1700),
+    Flood("sunny_day_breach", 15, 0.0, 3000),
     Flood("sunny_day_no_breach", 15, 0.0),
-    Flood("flood_breach", 330, 1.5, 2100),
-    Flood("flood_no_breach", 330, 1.5),
-    Flood("pmf_breach", 900, 2.8, 2600),
-    Flood("pmf_no_breach", 900, 2.8),
+    Flood("flood_breach", 240, 1.5, 3500),
+    Flood("flood_no_breach", 240, 1.5),
+    Flood("pmf_breach", 700, 2.8, 4000),
+    Flood("pmf_no_breach", 700, 2.8),
 )
 
 

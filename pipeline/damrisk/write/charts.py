@@ -11,6 +11,7 @@ Text is never read as mathematics, so a user's `$` is safe. pyplot is not used.
 
 import base64
 import io
+import re
 import textwrap
 import threading
 import warnings
@@ -98,10 +99,10 @@ def drawing(height_in: float = 4.2, *, layout: str | None = "constrained") -> It
         yield figure
 
 
-def finish(figure: Figure, title: str, *, synthetic: bool = False) -> Chart:
+def finish(figure: Figure, title: str, *, synthetic: bool = False, lines: int = 2) -> Chart:
     """Add the title and any mark of synthetic data, and render."""
     heading = figure.suptitle(
-        wrapped(title, 62 if synthetic else 76), x=0.008, ha="left", size=10.5, weight="bold"
+        wrapped(title, 62 if synthetic else 74, lines), x=0.008, ha="left", size=10.5, weight="bold"
     )
     if synthetic:
         top = heading.get_position()[1]
@@ -130,6 +131,16 @@ def wrapped(text: str, width: int, lines: int = 2) -> str:
     """
     printable = "".join(c if c.isprintable() else " " for c in text)
     return textwrap.fill(printable, width, max_lines=lines, placeholder="…")
+
+
+def figure_text(rounded: str) -> str:
+    """A figure from rounding.py, typeset for a chart.
+
+    >>> figure_text("-4.3e-4")
+    '−4.3×10⁻⁴'
+    """
+    raised = re.sub(r"(?<=\d)e(-\d+)", lambda m: "×10" + m[1].translate(_SUPERSCRIPTS), rounded)
+    return raised.replace("-", "−")
 
 
 def power_of_ten(value: float, _position: object = None) -> str:

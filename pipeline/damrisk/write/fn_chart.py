@@ -23,7 +23,7 @@ from damrisk.write.charts import (
     wrapped,
 )
 
-DECADES_BELOW_LIMITS = 2  # an exact distribution's tail goes on for ever
+USUAL_BOTTOM = -8  # as a power of ten; an exact distribution's tail goes on for ever
 
 
 @dataclass(frozen=True)
@@ -78,12 +78,15 @@ def draw_limits(axes: Axes, limits: Sequence[LimitLine]) -> list[tuple[Artist, s
 def _frame(axes: Axes, curves: Sequence[FnCurve], limits: Sequence[LimitLine]) -> None:
     """Whole decades that show every curve's start, and every limit."""
     starts = [curve.probability.max() for curve in curves if np.any(curve.probability > 0)]
-    marks = [*starts, *(f for limit in limits for f in limit.probability if f > 0)] or [1e-3, 1e-6]
+    marks = [*starts, *(limit.probability.max() for limit in limits)] or [1e-4]
     tops = [curve.band[2].max(initial=0) for curve in curves if curve.band]
     top = min(math.floor(math.log10(max(marks + tops))) + 1, 0)
-    bottom = math.floor(math.log10(min(marks))) - DECADES_BELOW_LIMITS
+    bottom = min(math.floor(math.log10(min(marks))) - 2, USUAL_BOTTOM)
     reach = [curve.n[curve.probability >= 10.0**bottom].max(initial=1) for curve in curves]
-    widest = max([100, *reach, *(min(limit.n.max(), 1000) for limit in limits)])
+    widest = max([1000, *reach])
+    # A curve may cross a sloping limit far to the right, and that must be seen.
+    ends = [np.interp(math.log10(widest), np.log10(k.n), np.log10(k.probability)) for k in limits]
+    bottom = min(bottom, math.floor(min(ends, default=0) + 1e-9))
     axes.set(
         xscale="log",
         yscale="log",

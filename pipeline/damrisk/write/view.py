@@ -98,6 +98,10 @@ class View:
         ]
 
     @cached_property
+    def option_titles(self) -> dict[str, str]:
+        return {option.id: option.title for option in self.options}
+
+    @cached_property
     def symbology(self) -> Symbology:
         """Damage breaks grow a thousandfold while most zones would be over the last."""
         damage = self.results.zone_results["damage"].astype(float)
@@ -112,6 +116,10 @@ class View:
         rows, symbology = self.results.zone_results, self.symbology
         choices = (symbology.deaths(), symbology.damage(), symbology.depth())
         return next((style for style in choices if rows[style.column].notna().any()), choices[0])
+
+    @property
+    def deaths_are_known(self) -> bool:
+        return any(pd.notna(option.totals["annual_fatalities"]) for option in self.options)
 
     def zone_rows(self, zone_ids: pd.Series) -> Ints:
         """Where each id is in `results.zones`; -1 for a named population, which has no place."""
