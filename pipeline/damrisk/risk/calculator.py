@@ -4,6 +4,9 @@ from collections.abc import Iterator, Mapping
 from itertools import groupby
 from math import inf, nan
 
+import numpy as np
+
+from damrisk.records import Outcome
 from damrisk.risk.annual import OptionRisk
 from damrisk.risk.probabilities import by_scenario
 from damrisk.risk.tables import Row
@@ -51,18 +54,17 @@ def _row(risk: OptionRisk, scenarios: Mapping[str, Scenario], weights: Mapping[s
         "no_breach_scenario": ", ".join(map(risk.label, baselines)),
         "derived": any(risk.outcomes[name].derived for name in weights),
     }
-    whole = sum(weights.values())
+    shares = np.array(list(weights.values())) / sum(weights.values())
     for measure in MEASURES:
-        gross, increment = (
-            sum(
-                w * getattr(getattr(risk.outcomes[name], part), measure)
-                for name, w in weights.items()
-            )
-            for part in ("total", "incremental")
-        )
-        row[f"breach_{measure}"] = gross / whole
-        row[f"no_breach_{measure}"] = (gross - increment) / whole
+        pairs = [_with_and_without(risk.outcomes[name], measure) for name in weights]
+        row[f"breach_{measure}"], row[f"no_breach_{measure}"] = shares @ pairs
     return row
+
+
+def _with_and_without(outcome: Outcome, measure: str) -> tuple[float, float]:
+    """A share of another scenario has that share of its baseline, so take the difference."""
+    gross, increment = getattr(outcome.total, measure), getattr(outcome.incremental, measure)
+    return gross, max(gross - increment, 0.0) if outcome.baseline else 0.0
 
 
 def _return_period(scenario: Scenario, scenarios: Mapping[str, Scenario]) -> float | None:

@@ -29,11 +29,17 @@ def verdict_rows(risk: OptionRisk, guideline: Guideline) -> Iterator[Row]:
             "limit": verdict.limit,
             "margin": _finite(verdict.margin),
             "acceptable_margin": _finite(verdict.acceptable_margin),
-            "line": "; ".join(str(x) for x in verdict.limits if x.test == verdict.governs),
+            "line": _lines(verdict),
             "status": next(status for status in get_args(Status) if status in statuses),
             "note": " ".join(_notes(risk, verdict)),
             "derived": risk.derived,
         }
+
+
+def _lines(verdict: Verdict) -> str:
+    if verdict.test != "overall":
+        return "; ".join(map(str, verdict.limits))
+    return "; ".join(f"{limit.test.replace('_', ' ')}: {limit}" for limit in verdict.limits)
 
 
 def _notes(risk: OptionRisk, verdict: Verdict) -> Iterator[str]:

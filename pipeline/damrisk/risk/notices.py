@@ -13,6 +13,7 @@ from damrisk.risk.tree_check import no_breach_ids, nodes_after, scenarios_named
 from damrisk.study.risk import OptionKeys
 from damrisk.study.risk_changes import changed_tree
 from damrisk.study.study import Study
+from damrisk.study.variants import in_working_order
 
 
 def check_options(
@@ -82,20 +83,23 @@ def note_omissions(
         branches = [*modes, *(branch for node in nodes for branch in tree.nodes[node].values())]
         counted.update(name for branch in branches for name in scenarios_named(branch))
         reached.update(nodes)
+    baselines = {scenarios[p.scenario].baseline for p in paths if p.failure and p.scenario}
     no_breach = no_breach_ids(scenarios)
+    used = set(counted)
+    for name in reversed(in_working_order(scenarios)):
+        used.update(scenarios[name].needs if name in used else ())
     if unreached := [name for name in study.nodes if name not in reached]:
         findings.warn(
             "node_unused",
             f"No load leads to these nodes: {listing(unreached)}. Name each in a `then`, or "
             "remove it.",
         )
-    if left_out := [name for name in scenarios if name not in counted | no_breach]:
+    if left_out := [name for name in scenarios if name not in used | no_breach]:
         findings.warn(
             "scenario_without_probability",
             f"The annual risk leaves out scenarios that have no probability: {listing(left_out)}. "
             "If one should count, give it an `annual_probability` or a place in the event tree.",
         )
-    baselines = {scenarios[p.scenario].baseline for p in paths if p.failure and p.scenario}
     if floods := [name for name in scenarios if name in (no_breach & baselines) - counted]:
         findings.note(
             "total_risk_partial",
