@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 import damrisk
-from damrisk.cli import demo, methods, run
+from damrisk.cli import check, demo, ead, init, methods, run
 
 app = typer.Typer(
     add_completion=False,
@@ -15,7 +15,10 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 app.command("demo")(demo.command)
+app.command("init")(init.command)
+app.command("check")(check.command)
 app.command("run")(run.command)
+app.command("ead")(ead.command)
 app.command("methods")(methods.command)
 
 

@@ -1,0 +1,35 @@
+"""`damrisk ead`."""
+
+import damrisk
+from damrisk.cli.arguments import OutOption, StudyArgument
+
+
+def command(study: StudyArgument, out: OutOption) -> None:
+    """Work out expected annual damage, and the benefits and performance of plans."""
+    from damrisk.cli.terminal import console, progress_display, show_findings, show_table
+    from damrisk.write.rounding import fixed, money, significant
+
+    with progress_display() as progress:
+        results = damrisk.ead(study, out, progress=progress)
+    columns = {
+        "expected_annual_damage": ("Expected annual damage", money),
+        "equivalent_annual_damage": ("Equivalent annual damage", money),
+        "total_benefit": ("Benefit", money),
+        "annual_cost": ("Cost", money),
+        "net_benefit": ("Net benefit", money),
+        "benefit_cost_ratio": ("Benefit / cost", lambda ratio: fixed(ratio, 2)),
+        "annual_exceedance": ("Annual exceedance", significant),
+    }
+    if results.tables["damage_by_year"].empty:
+        del columns["equivalent_annual_damage"]
+    mark = " (SYNTHETIC DATA)" if results.synthetic else ""
+    console().print(f"{results.name}{mark}. Money is in {results.currency} a year.")
+    show_table(
+        ["Plan", *(heading for heading, _ in columns.values())],
+        (
+            [row["plan"], *(show(row[key]) for key, (_, show) in columns.items())]
+            for row in results.plans.to_dict("records")
+        ),
+    )
+    show_findings(results.findings)
+    console().print(results.notice or f"Results are in {results.folder}", soft_wrap=True)

@@ -1,0 +1,92 @@
+"""Everything that is worked out for one reach under one plan in one year."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from damrisk.economics.annual_floods import MOST_YEARS, FloodAverages, sample_annual_floods
+from damrisk.economics.benefits import Uncertain
+from damrisk.economics.condition import Condition
+from damrisk.economics.draws import Estimate, Stream
+from damrisk.economics.function_sampling import sample_functions
+from damrisk.economics.integration import Integrals, Integrator
+from damrisk.economics.performance import EVENT_DRAWS, non_exceedance
+from damrisk.progress import Progress, part_of, silent
+from damrisk.records import Floats
+
+Method = Literal["function", "annual_flood"]
+MOST_YEARS_AS_CHECK = 2**20
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """Both samplings are run, as a check on each other. `method` says whose means are reported."""
+
+    condition: Condition
+    method: Method
+    plain: Integrals  # from the curves as given
+    functions: Integrals
+    floods: FloodAverages
+    non_exceedance: Floats  # by event
+
+    def estimates(self, method: Method | None = None) -> tuple[Estimate, Estimate]:
+        """The expected annual damage and annual exceedance probability."""
+        if (method or self.method) == "annual_flood":
+            return self.floods.damage, self.floods.exceedance
+        return Estimate.of(self.functions.damage.sum(1)), Estimate.of(self.functions.exceedance)
+
+    def damage(self, category: str | None = None) -> Uncertain:
+        """Expected annual damage. Its spread can come only from function sampling."""
+        chosen = [category in (None, each.category) for each in self.condition.damages]
+        draws = self.functions.damage[:, chosen].sum(axis=1)
+        return Uncertain(float(self.damage_by_function[chosen].sum()), draws)
+
+    @property
+    def damage_by_function(self) -> Floats:
+        if self.method == "annual_flood":
+            return self.floods.damage_by_function
+        return np.asarray(self.functions.damage.mean(axis=0))
+
+    @property
+    def share_beyond(self) -> float:
+        """Of the damage: from stages above the end of the first table to end."""
+        total = self.functions.damage.sum()
+        return float(self.functions.damage_beyond.sum() / total) if total else 0.0
+
+
+def analyse(
+    conditions: Iterable[Condition],
+    events: Sequence[float],
+    *,
+    method: Method = "function",
+    seed: int = 0,
+    tolerance: float = 0.01,
+    progress: Progress = silent,
+) -> tuple[dict[Condition, Analysis], Floats]:
+    """Each condition's analysis, and a standard normal error of cost for each draw."""
+    distinct = list(dict.fromkeys(conditions))
+    sample = sample_functions(
+        distinct, seed=seed, tolerance=tolerance, progress=part_of(progress, 0, 0.6)
+    )
+    floods = sample_annual_floods(
+        distinct,
+        seed=seed + 1,  # its own numbers, or agreement would prove less
+        tolerance=tolerance,
+        most_years=MOST_YEARS if method == "annual_flood" else MOST_YEARS_AS_CHECK,
+        progress=part_of(progress, 0.6, 1),
+    )
+    event_draws = Stream(seed).next(EVENT_DRAWS)
+    analyses = {
+        condition: Analysis(
+            condition,
+            method,
+            plain=Integrator(condition).integrate(None),
+            functions=sample.integrals[condition],
+            floods=floods[condition],
+            non_exceedance=non_exceedance(condition, events, event_draws),
+        )
+        for condition in distinct
+    }
+    return analyses, sample.cost_error

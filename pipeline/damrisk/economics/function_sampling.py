@@ -1,0 +1,54 @@
+"""Function sampling (EM 1110-2-1619, Table 2-2): each draw is a set of curves, integrated."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from damrisk.economics.condition import Condition
+from damrisk.economics.draws import Estimate, Stream
+from damrisk.economics.integration import PIECE, Integrals, Integrator
+from damrisk.progress import Progress, silent
+from damrisk.records import Floats
+
+FEWEST_DRAWS = 2**12
+MOST_DRAWS = 2**17
+
+
+@dataclass(frozen=True)
+class FunctionSample:
+    """Draw number i is the same state of knowledge in every condition, so plans compare fairly."""
+
+    integrals: dict[Condition, Integrals]
+    cost_error: Floats
+
+
+def sample_functions(
+    conditions: Iterable[Condition], *, seed: int, tolerance: float, progress: Progress = silent
+) -> FunctionSample:
+    """Double the draws until every mean damage and exceedance is within the tolerance."""
+    integrators = {condition: Integrator(condition) for condition in dict.fromkeys(conditions)}
+    pieces: dict[Condition, list[Integrals]] = {condition: [] for condition in integrators}
+    stream, cost_error = Stream(seed), np.empty(0)
+    while True:
+        draws = stream.next(len(cost_error) or FEWEST_DRAWS)
+        cost_error = np.append(cost_error, draws.cost)
+        for done, (condition, integrator) in enumerate(integrators.items()):
+            progress(f"Sampling {len(cost_error):,} sets of curves", done / len(integrators))
+            pieces[condition] += [integrator.integrate(piece) for piece in draws.pieces(PIECE)]
+        integrals = {condition: _joined(parts) for condition, parts in pieces.items()}
+        settled = all(
+            Estimate.of(values).within(tolerance)
+            for each in integrals.values()
+            for values in (each.damage.sum(axis=1), each.exceedance)
+        )
+        if settled or len(cost_error) >= MOST_DRAWS:
+            return FunctionSample(integrals, cost_error)
+
+
+def _joined(parts: list[Integrals]) -> Integrals:
+    return Integrals(
+        np.concatenate([part.damage for part in parts]),
+        np.concatenate([part.exceedance for part in parts]),
+        np.concatenate([part.damage_beyond for part in parts]),
+    )

@@ -1,0 +1,168 @@
+"""What an engineer should be told about an expected annual damage."""
+
+from collections.abc import Callable, Mapping
+from math import hypot
+
+import numpy as np
+
+from damrisk.economics.analysis import Analysis
+from damrisk.economics.condition import Condition
+from damrisk.economics.frequency import Graphical
+from damrisk.economics.integration import Integrator
+from damrisk.economics.pearson import deviate, exceedance
+from damrisk.errors import InputError
+from damrisk.findings import Findings
+from damrisk.phrases import listing
+from damrisk.read.ead_table import Reading
+from damrisk.study.ead import WITHOUT, EadStudy
+from damrisk.study.ead_cases import Case, Description
+from damrisk.write.rounding import percent, probability
+
+# Our own thresholds, for what is worth a warning.
+LARGE_SHARE = 0.10
+MOST_FROM_FLAT_START = 0.02
+NEARLY_EVERY_YEAR = 0.9
+STANDARD_ERRORS_APART = 5
+
+
+def refuse_late_start(case: Case, condition: Condition, reading: Reading) -> None:
+    """A graphical curve is nearly flat below its first row, so that flood comes every year."""
+    frequency = condition.river.frequency
+    if not isinstance(frequency, Graphical):
+        return
+    chance = float(exceedance(frequency.z[0]))
+    stage_m = condition.river.stage_m(frequency.z[:1])
+    from_flat = (1 - chance) * float(np.sum(condition.damage(stage_m)))
+    total = Integrator(condition).integrate(None).damage.sum()
+    if from_flat > MOST_FROM_FLAT_START * total or (
+        chance < NEARLY_EVERY_YEAR and condition.failure_chance(stage_m)[0] > 0
+    ):
+        raise InputError(
+            f"{reading.file}: {case.words}: frequency: the most frequent row (probability "
+            f"{chance:g}, stage {reading.length_words(stage_m[0])}) already does damage or passes "
+            "the target, and nothing says how much lower commoner floods are. Add a more frequent "
+            "row, such as 0.5 or 0.99."
+        )
+
+
+def check_plans(study: EadStudy, cases: Mapping[Case, Description], findings: Findings) -> None:
+    if costless := [f'"{p.id}"' for p in study.plans if not p.given("annual_cost", "capital_cost")]:
+        findings.note(
+            "no_cost", f"No cost is given for {listing(costless)}, so the net benefit is unknown."
+        )
+    for case, keys in cases.items():
+        if not case.future or case.plan == WITHOUT:
+            continue
+        without = Case(WITHOUT, case.reach, future=True)
+        lost = [
+            f"`{key}`"
+            for key, given in cases[without].items()
+            if given.case == without and key in keys and keys[key].case == Case(*case[:2])
+        ]
+        if lost:
+            findings.warn(
+                "plan_has_no_future",
+                f'Plan "{case.plan}", reach "{case.reach}": {listing(lost)} changes by the future '
+                "year without the plan, but the plan's own stays as in the base year, which may "
+                "inflate its benefit. Give the plan a `future` table too.",
+            )
+    if len(study.reaches) > 1:
+        findings.note(
+            "reaches_err_together",
+            "All reaches share each draw's errors, which gives totals their widest spread. "
+            "Expected values do not depend on this.",
+        )
+
+
+def check_results(analyses: Mapping[Case, Analysis], tolerance: float, findings: Findings) -> None:
+    def report(
+        tell: Callable[[str, str], None],
+        code: str,
+        test: Callable[[Analysis], str | bool],
+        text: str,
+    ) -> None:
+        first: dict[Condition, Case] = {}
+        for case, analysis in analyses.items():
+            first.setdefault(analysis.condition, case)
+        found = {case: test(analyses[case]) for case in first.values()}
+        places = [
+            case.words + (f" ({detail})" if isinstance(detail, str) else "")
+            for case, detail in found.items()
+            if detail
+        ]
+        if places:
+            tell(code, f"{text} This is so for {'; '.join(places[:12])}{_more(len(places) - 12)}.")
+
+    report(
+        findings.warn,
+        "beyond_tables",
+        _share_beyond,
+        f"Over {LARGE_SHARE:.0%} of the expected annual damage comes from floods beyond the end of "
+        "a table, where damage is held at its last value and other curves are extended. Add rarer "
+        "floods or higher rows.",
+    )
+    report(
+        findings.warn,
+        "damage_every_year",
+        _floods_yearly,
+        "Damage comes in 9 years of 10 or more. Check that all stages are on one datum, and all "
+        "discharges in the study's units.",
+    )
+    report(
+        findings.warn,
+        "no_damage",
+        lambda each: each.functions.damage.mean() < 1e-6,
+        "No flood does any damage. Check that all stages are on one datum.",
+    )
+    report(
+        findings.warn,
+        "not_converged",
+        lambda each: _unsettled(each, tolerance),
+        f"Sampling stopped at its limit before it was within {percent(tolerance)}, as happens where "
+        "flooding is very rare. The table `convergence` gives the margins reached.",
+    )
+    report(
+        findings.warn,
+        "samplings_disagree",
+        _disagree,
+        "Function sampling and annual-flood sampling differ by more than their errors allow. Do "
+        "not rely on the result, and please report it.",
+    )
+
+
+def _more(count: int) -> str:
+    return f"; and {count} more" if count > 0 else ""
+
+
+def _share_beyond(analysis: Analysis) -> str | bool:
+    table, stage_m = analysis.condition.first_table_to_end()
+    chance = probability(analysis.condition.river.annual_probability(stage_m))
+    words = f"{percent(analysis.share_beyond)}, as the {table} table ends at probability {chance}"
+    return analysis.share_beyond > LARGE_SHARE and words
+
+
+def _floods_yearly(analysis: Analysis) -> bool:
+    stage_m = analysis.condition.river.stage_m(deviate([NEARLY_EVERY_YEAR]))
+    return bool(np.sum(analysis.condition.damage(stage_m)) > 0)
+
+
+def _unsettled(analysis: Analysis, tolerance: float) -> bool:
+    return any(
+        not estimate.within(tolerance) or (estimate.mean == 0 < integrated.mean)
+        for estimate, integrated in zip(
+            analysis.estimates(), analysis.estimates("function"), strict=True
+        )
+    )
+
+
+def _disagree(analysis: Analysis) -> bool:
+    pairs = zip(analysis.estimates("function"), analysis.estimates("annual_flood"), strict=True)
+    return any(
+        # Too few floods give no standard error to judge by. Half a per cent is for the integration.
+        floods.mean > 0
+        and floods.within(0.1)
+        and abs(floods.mean - functions.mean)
+        > STANDARD_ERRORS_APART * hypot(floods.standard_error, functions.standard_error)
+        + 0.005 * functions.mean
+        for functions, floods in pairs
+    )
