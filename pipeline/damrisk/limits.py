@@ -7,6 +7,7 @@ TABLE_FILE_BYTES = 1_000_000_000  # a CSV file, or a workbook once unpacked
 ZIP_BYTES = 10_000_000_000  # a zipped layer, once unpacked
 TABLE_COLUMNS = 16_384  # as many as a worksheet holds
 SHEET_CELLS = 100_000_000
+FOLDER_FILES = 200_000  # searched by `damrisk init`
 PARCELS = 10_000_000
 SCENARIOS = 1_000
 RASTER_CELLS = 100_000_000_000

@@ -52,6 +52,11 @@ def test_a_guess_is_a_finding(tmp_path, form, code):
     assert list(by_code(table_of(write(tmp_path / "t.csv", SAVED[form])).findings)) == [code]
 
 
+def test_a_stray_byte_does_not_spoil_utf8(tmp_path):
+    table = table_of(write(tmp_path / "t.csv", CLEAN.encode() + b"013,Zo\xeb,1\n"))
+    assert table.text("owner").tolist() == ["Rivière", "Müller", "Zoë"]
+
+
 def test_other_alphabets(tmp_path):
     names = ["Жилой дом на улице Мира", "Школа и детский сад"]
     russian = write(tmp_path / "ru.csv", "\n".join(["name", *names]).encode("cp1251"))

@@ -13,6 +13,12 @@ from damrisk.phrases import listing, suggestion
 LAYER_SUFFIXES = (".gpkg", ".shp", ".gdb", ".geojson", ".fgb")
 
 
+class SeveralLayersError(InputError):
+    """Carries the names, for `damrisk init` to try each."""
+
+    names: list[str]
+
+
 def unpacked(path: Path, layer: str | None, key: str, scratch: Path) -> tuple[Path, str | None]:
     """The one dataset wanted from an archive, and the layer still to be picked inside it."""
     try:
@@ -71,8 +77,10 @@ def choose_layer(names: list[str], wanted: str | None, name: str, key: str) -> s
     if not names:
         raise InputError(f"{key}: {name} holds no layer. Check that this is the right file.")
     if len(names) > 1:
-        raise InputError(
+        error = SeveralLayersError(
             f"{key}: {name} has several layers: {listing(names, most=30)}. Say which, with "
             f'layer = "{names[0]}" beside its `path`.'
         )
+        error.names = names
+        raise error
     return names[0]

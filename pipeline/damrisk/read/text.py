@@ -17,6 +17,7 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _SAMPLE_BYTES = 200_000
+_STRAY_BYTE = re.compile(r"[\udc80-\udcff]")
 
 
 def read_bytes(path: Path, *, most: int, place: str) -> bytes:
@@ -45,8 +46,7 @@ def decode(data: bytes, name: str, findings: Findings, *, encoding: str | None, 
         if codec:
             line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
             raise InputError(f"{name}: line {line} is not {codec} text. {mend}") from None
-        codec = guess_code_page(data)
-        text = data.decode(codec, errors="replace")
+        codec, text = _guessed(data)
         findings.note(
             "encoding_guessed",
             f"{name} is not UTF-8, and was read as {codec}. Are its letters wrong? {mend}",
@@ -56,6 +56,20 @@ def decode(data: bytes, name: str, findings: Findings, *, encoding: str | None, 
     if "\0" in text:
         raise InputError(f"{name}: this is not a text file, or it is damaged. {mend}")
     return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _guessed(data: bytes) -> tuple[str, str]:
+    text = data.decode("utf-8", errors="surrogateescape")
+    sample = text[:_SAMPLE_BYTES]
+    strays = len(_STRAY_BYTE.findall(sample))
+    if len(re.findall(r"[^\x00-\x7f]", sample)) - strays > strays:
+        # UTF-8, into which someone pasted a few letters with an older editor.
+        mended = _STRAY_BYTE.sub(
+            lambda s: bytes([ord(s[0]) & 0xFF]).decode("cp1252", "replace"), text
+        )
+        return "a mix of UTF-8 and cp1252", mended
+    codec = guess_code_page(data)
+    return codec, data.decode(codec, errors="replace")
 
 
 def _unmarked_utf16(data: bytes) -> str | None:
@@ -71,7 +85,7 @@ def guess_code_page(data: bytes) -> str:
     >>> guess_code_page("Rivière du Rêve".encode("cp1252"))
     'cp1252'
     """
-    sample = data[:_SAMPLE_BYTES]
+    sample = b" ".join(re.findall(rb"[\x80-\xff][^\n,;\t]{0,200}", data)[:1000])
     if not re.search(rb"[\x80-\xff]{4}", sample):
         return "cp1252"
     from charset_normalizer import from_bytes

@@ -13,9 +13,11 @@ from damrisk.findings import Findings
 from damrisk.read.text import decode, read_bytes
 from damrisk.study.base import FORMAT
 from damrisk.study.complaints import complaints
+from damrisk.study.kinds import kind_of
 from damrisk.study.toml_text import parse_toml
 
 T = TypeVar("T", bound=BaseModel)
+Part = TypeVar("Part")
 
 MOST_COMPLAINTS = 50
 
@@ -32,6 +34,12 @@ def load_study(
 ) -> Loaded[T]:
     """Read and validate a study file. One error lists everything wrong with its keys and paths."""
     text, typed = read_study_file(path, findings or Findings())
+    kind, wanted = kind_of(typed), kind_of(model.model_fields)
+    if kind and wanted and kind != wanted:
+        raise InputError(
+            f"{path.name}: this is a study for `damrisk {kind}`, not for `damrisk {wanted}`. "
+            "Use that command, or another file."
+        )
     context = {"folder": path.absolute().parent, "files_must_exist": files_must_exist}
     try:
         return Loaded(model.model_validate(typed, context=context), text, path)
@@ -62,16 +70,17 @@ def read_study_file(path: Path, findings: Findings) -> tuple[str, dict[str, Any]
 
 def source_files(section: BaseModel) -> list[Path]:
     """Every file that a study names, once each."""
-    return list(dict.fromkeys(_paths_in(section)))
+    return list(dict.fromkeys(parts_of(section, Path)))
 
 
-def _paths_in(value: object) -> Iterator[Path]:
-    if isinstance(value, Path):
+def parts_of(value: object, kind: type[Part]) -> Iterator[Part]:
+    """Every value of one type in a study, at any depth."""
+    if isinstance(value, kind):
         yield value
     elif isinstance(value, BaseModel):
-        yield from _paths_in(dict(value))
+        yield from parts_of([getattr(value, key, None) for key in type(value).model_fields], kind)
     elif isinstance(value, Mapping):
-        yield from _paths_in(list(value.values()))
+        yield from parts_of(list(value.values()), kind)
     elif isinstance(value, list | tuple):
         for item in value:
-            yield from _paths_in(item)
+            yield from parts_of(item, kind)
