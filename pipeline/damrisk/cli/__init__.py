@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 import damrisk
-from damrisk.cli import check, demo, ead, init, methods, run
+from damrisk.cli import afc, check, demo, ead, init, methods, run
 
 app = typer.Typer(
     add_completion=False,
@@ -19,6 +19,7 @@ app.command("init")(init.command)
 app.command("check")(check.command)
 app.command("run")(run.command)
 app.command("ead")(ead.command)
+app.command("afc")(afc.command)
 app.command("methods")(methods.command)
 
 

@@ -62,9 +62,26 @@ def aggregation_error(
                 order = np.argsort(-np.abs(gaps), kind="stable")[:WORST_ZONES]
                 zones = [f"{floods.zoning.ids[z]} ({gaps[z]:+,.3g})" for z in order if gaps[z]]
                 worst.append((np.inf if np.isnan(error) else abs(error), name, measure, row, zones))
+        row["individual_max"] = impact.total.losses.individual_chance.max()
+        row["individual_max_by_parcel"] = exact[name].total.losses.individual_chance.max()
         rows.append(row)
     _report(worst, inputs.study.zones.tolerance, findings)
-    return blank_unknown_money(pd.DataFrame(rows), inputs)
+    table = pd.DataFrame(rows)
+    _report_individual(table, inputs.study.zones.tolerance, findings)
+    return blank_unknown_money(table, inputs)
+
+
+def _report_individual(table: pd.DataFrame, tolerance: float, findings: Findings) -> None:
+    hidden = table["individual_max_by_parcel"] * (1 - tolerance) - table["individual_max"]
+    if hidden.max() > 1e-12:
+        row = table.loc[hidden.idxmax()]
+        findings.warn(
+            "individual_risk_hidden",
+            f'Zones hide the most endangered person: in scenario "{row["scenario"]}" the greatest '
+            f"chance of death is {row['individual_max']:.2g} by zone against "
+            f"{row['individual_max_by_parcel']:.2g} parcel by parcel. Individual risk is too low "
+            'in the same way. Split the deepest zones, or use method = "auto" in [zones].',
+        )
 
 
 def _report(

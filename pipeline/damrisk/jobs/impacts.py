@@ -1,6 +1,7 @@
 """Every scenario's impact, each after those that it rests on."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 
 import numpy as np
 
@@ -88,6 +89,18 @@ def outcomes_of(study: Study, impacts: Mapping[str, Impact]) -> dict[str, Outcom
             total, incremental, study.baseline_of(name), variant.no_breach, variant.is_derived
         )
     return outcomes
+
+
+def without_damage(outcomes: Mapping[str, Outcome]) -> dict[str, Outcome]:
+    """For a study that gives no values: its damage is unknown, not 0."""
+    return {
+        name: replace(
+            each,
+            total=replace(each.total, damage=np.nan),
+            incremental=replace(each.incremental, damage=np.nan),
+        )
+        for name, each in outcomes.items()
+    }
 
 
 def by_option(study: Study, outcomes: Mapping[str, Outcome]) -> dict[str, dict[str, Outcome]]:

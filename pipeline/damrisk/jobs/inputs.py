@@ -34,6 +34,10 @@ class Inputs:
     files: list[Path]
 
     @property
+    def has_values(self) -> bool:
+        return not self.inventory.unknown >= {"structure_value", "contents_value"}
+
+    @property
     def is_whole(self) -> bool:
         """Whether any water on a parcel exposes all of it."""
         return self.study.inundation is not None or self.study.asset_layer[1].exposure == "whole"

@@ -160,7 +160,7 @@ def blank_unknown_money(frame: pd.DataFrame, inputs: Inputs) -> pd.DataFrame:
     unknown = inputs.inventory.unknown
     stems = [each.removesuffix("_value") for each in unknown]
     blank = [f"{stem}_{kind}" for stem in stems for kind in ("value", "damage")]
-    if len(unknown) == 2:
+    if not inputs.has_values:
         blank += [column for column in frame if "damage" in column]
     return frame.assign(**dict.fromkeys(frame.columns.intersection(blank), np.nan))
 

@@ -13,11 +13,12 @@ from damrisk.findings import Findings
 from damrisk.jobs import comparisons, people_tables, provenance, result_tables
 from damrisk.jobs.cautions import raise_cautions
 from damrisk.jobs.floods import find_floods
-from damrisk.jobs.impacts import assess_all, by_option, exposures_of, outcomes_of
+from damrisk.jobs.impacts import assess_all, by_option, exposures_of, outcomes_of, without_damage
 from damrisk.jobs.inputs import Inputs, read_inputs
 from damrisk.jobs.method_notes import methods_used
 from damrisk.jobs.risk import risk_tables
 from damrisk.jobs.toolkit import MortalityFunction
+from damrisk.jobs.zone_buildings import zone_buildings
 from damrisk.phrases import suggestion
 from damrisk.progress import Progress, part_of, silent
 from damrisk.results import Results
@@ -96,6 +97,8 @@ def _work_out(
     impacts = assess_all(inputs, exposures, len(floods.zoning.ids))
     outcomes = outcomes_of(study, impacts)
     raise_cautions(inputs, floods, exposures, outcomes, findings)
+    if not inputs.has_values:
+        outcomes = without_damage(outcomes)
 
     zone_results = result_tables.zone_results(inputs, floods, impacts)
     places = np.r_[floods.zoning.ids, np.array(list(study.populations), dtype=object)]
@@ -103,7 +106,8 @@ def _work_out(
     tables: dict[str, pd.DataFrame] = {
         "scenario_summary": result_tables.scenario_summary(inputs, floods, impacts, outcomes),
         "zone_results": zone_results,
-        **{name: result_tables.blank_unknown_money(each, inputs) for name, each in risk.items()},
+        **risk,
+        "zone_buildings": zone_buildings(inputs, floods.zoning),
         "method_comparison": comparisons.method_comparison(inputs, exposures, impacts),
         "people_by_hazard": people_tables.people_by_hazard(zone_results),
         "people_by_arrival": people_tables.people_by_arrival(zone_results),

@@ -79,7 +79,7 @@ def uncertainty_tables(
         "sensitivity": _sensitivity(measures, dict(swings)),
     }
     _report(tables, inputs, spread, findings)
-    if len(inputs.inventory.unknown) == 2:  # no value was given, so no damage is known
+    if not inputs.has_values:
         tables |= {
             name: table[~table["measure"].str.contains("damage")].reset_index(drop=True)
             for name, table in tables.items()

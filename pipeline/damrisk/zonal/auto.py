@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from damrisk.records import Floats, Ints
+from damrisk.records import Bools, Floats, Ints
 from damrisk.zonal.neighbours import Neighbours
 
 # Larger wet zones would say little on a map, however even their water.
@@ -14,15 +14,19 @@ DIRECTIONS = np.pi * np.arange(8) / 8
 # A zone is cut only across a direction in which it spreads this share of its most, so that
 # zones never become strips.
 LEAST_SPREAD = 0.5
+# A total can be right by luck, so the zones' errors regardless of sign may add up to only this
+# many times what the total is allowed.
+CANCELLING = 2.0
 
 
 @dataclass(frozen=True)
 class Accuracy:
-    """What a zoning is judged by. Each row of these arrays is one measure of one scenario."""
+    """The measures that a zoning is judged by."""
 
-    allowed: Floats  # the most that the zones' errors, regardless of sign, may add up to
-    depth_m: Floats  # by parcel: cuts try to part deep from shallow
-    errors: Callable[[Ints, Ints], Floats]  # by zone, given some parcels and their zones from 0
+    allowed: Floats  # the greatest error of each measure's total
+    scenario: Ints  # that each measure belongs to
+    depth_m: Floats  # by scenario and parcel: cuts try to part deep from shallow
+    errors: Callable[[Ints, Ints], Floats]  # by measure and zone, of some parcels and their zones
 
 
 def auto_zones(neighbours: Neighbours, rank: Ints, accuracy: Accuracy) -> Ints:
@@ -33,19 +37,19 @@ def auto_zones(neighbours: Neighbours, rank: Ints, accuracy: Accuracy) -> Ints:
     stale = np.flatnonzero(ever_wet)
     while len(stale):
         changed, place = np.unique(zone[stale], return_inverse=True)
-        errors[:, changed] = np.abs(accuracy.errors(stale, place))
+        errors[:, changed] = accuracy.errors(stale, place)
         errors[:, np.bincount(zone) == 1] = 0  # whatever rounding says, as they cannot be split
         to_split = _worst(errors, accuracy.allowed)
         to_split |= np.bincount(zone, ever_wet) > MOST_WET_PARCELS
         stale = np.flatnonzero(to_split[zone])
         if not len(stale):
             break
-        governing = np.argmax(errors / np.maximum(accuracy.allowed, 1e-300)[:, None], axis=0)
+        governing = np.argmax(np.abs(errors) / (accuracy.allowed[:, None] + 1e-30), axis=0)
         side = np.zeros(len(zone), dtype=np.int64)
         side[stale] = _sides(
             np.unique(zone[stale], return_inverse=True)[1],
             neighbours.centres[stale],
-            accuracy.depth_m[governing[zone[stale]], stale],
+            accuracy.depth_m[accuracy.scenario[governing][zone[stale]], stale],
             rank[stale],
         )
         before, zone = zone, _split(neighbours, zone, side, stale)
@@ -60,10 +64,13 @@ def _split(neighbours: Neighbours, zone: Ints, side: Ints, cut: Ints) -> Ints:
     return np.unique(zone * (part.max() + 1) + part, return_inverse=True)[1]
 
 
-def _worst(errors: Floats, allowed: Floats) -> np.typing.NDArray[np.bool_]:
+def _worst(errors: Floats, allowed: Floats) -> Bools:
     """For each measure that is out, the fewest zones whose errors make up the excess."""
     chosen = np.zeros(errors.shape[1], dtype=bool)
-    for each, excess in zip(errors, errors.sum(axis=1) - allowed, strict=True):
+    net, gross = errors.sum(axis=1), np.abs(errors)
+    to_blame = np.r_[errors * np.sign(net)[:, None], gross]
+    excesses = np.r_[np.abs(net) - allowed, gross.sum(axis=1) - CANCELLING * allowed]
+    for each, excess in zip(to_blame, excesses, strict=True):
         if excess > 0:
             ranked = np.sort(each[each > 0])[::-1]
             # A split leaves some error behind, so aim past the excess to end in few rounds.

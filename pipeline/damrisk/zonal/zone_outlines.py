@@ -6,30 +6,27 @@ import shapely
 from damrisk.records import Ints, Shapes
 from damrisk.zonal.neighbours import Neighbours
 
-# In spacings between neighbours: how far a plot reaches, and the share of its site below which a
-# shape is a footprint and is drawn as a plot.
-PLOT_REACH = 0.8
-FOOTPRINT_SHARE = 0.5
+# Lengths are in typical spacings between neighbours.
+PLOT_REACH = 2.0  # of the plot that is drawn around a point or a footprint
+FOOTPRINT_SHARE = 0.25  # shapes that typically cover less of their ground are footprints
 GAP = 0.3  # half the widest gap, such as a street, that an outline closes
 
 
 def outlines(shapes: Shapes, zone: Ints, neighbours: Neighbours) -> Shapes:
-    spacing = neighbours.spacing[neighbours.site]
-    # One far-off farm must not get a plot the size of the town.
-    spacing = np.minimum(spacing, 3 * np.median(spacing))
+    """Lots are joined across narrow gaps. Points and footprints get the ground nearest to them."""
+    spacing, area = float(np.median(neighbours.spacing)), shapely.area(shapes)
+    are_footprints = np.median(area / neighbours.spacing[neighbours.site] ** 2) < FOOTPRINT_SHARE
+    small = (area == 0) | are_footprints
     lots = shapes.copy()
-    if np.median(shapely.area(shapes) / spacing**2) < FOOTPRINT_SHARE:
-        small = shapely.area(shapes) < spacing**2
-    else:
-        small = shapely.area(shapes) == 0
     if small.any():
-        reach = shapely.buffer(shapes[small], PLOT_REACH * spacing[small], quad_segs=2)
-        lots[small] = shapely.intersection(reach, _cells(neighbours)[neighbours.site[small]])
+        reach = spacing * (PLOT_REACH if are_footprints else GAP)
+        plots = shapely.buffer(shapely.convex_hull(shapes[small]), reach, quad_segs=4)
+        lots[small] = shapely.intersection(plots, _cells(neighbours)[neighbours.site[small]])
         lots = np.where(shapely.area(lots) > 0, lots, shapes)
 
     order = np.argsort(zone, kind="stable")
     gathered = shapely.geometrycollections(lots[order], indices=zone[order])
-    gap = np.bincount(zone, spacing * np.where(small, GAP / 10, GAP)) / np.bincount(zone)
+    gap = spacing * (GAP / 10 if are_footprints else GAP)
     grown = shapely.buffer(gathered, gap, join_style="mitre")
     closed = shapely.simplify(shapely.buffer(grown, -gap, join_style="mitre"), gap / 20)
     sound = shapely.is_valid(closed) & (shapely.area(closed) > 0)
