@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 import damrisk
-from damrisk.cli import afc, check, demo, ead, init, methods, run
+from damrisk.cli import afc, check, demo, ead, explain, init, methods, run
 
 app = typer.Typer(
     add_completion=False,
@@ -18,6 +18,7 @@ app.command("demo")(demo.command)
 app.command("init")(init.command)
 app.command("check")(check.command)
 app.command("run")(run.command)
+app.command("explain")(explain.command)
 app.command("ead")(ead.command)
 app.command("afc")(afc.command)
 app.command("methods")(methods.command)

@@ -1,0 +1,1 @@
+"""One zone's arithmetic in words, from stored results. Opens no file of the study."""
