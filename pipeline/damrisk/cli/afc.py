@@ -1,0 +1,36 @@
+"""`damrisk afc`."""
+
+import damrisk
+from damrisk.cli.arguments import OutOption, StudyArgument
+
+
+def command(study: StudyArgument, out: OutOption) -> None:
+    """Assess a dam's acceptable flood capacity (Queensland guideline, February 2007)."""
+    from damrisk.cli.terminal import console, progress_display, show_findings, show_table
+    from damrisk.write.rounding import money, significant
+
+    with progress_display() as progress:
+        results = damrisk.afc(study, out, progress=progress)
+    summary, screen = results.summary, console()
+    screen.print(summary["name"] + " [SYNTHETIC DATA]" * summary["synthetic"], style="bold")
+    screen.print(f"\n{results!r}\n", soft_wrap=True)
+    if summary["upgrades"]:
+        show_table(
+            ["Upgrade beyond the limit", "Verdict", "Cost", "Benefit", "Cost/benefit"],
+            (
+                [
+                    row["name"],
+                    "required" if row["required"] else "not required",
+                    money(row["cost"]),
+                    money(row["benefit"]),
+                    significant(row["cost_benefit_ratio"], 4),
+                ]
+                for row in summary["upgrades"]
+            ),
+            texts=2,
+        )
+    show_findings(results.findings)
+    screen.print("\nThis follows the February 2007 edition. Check for a later one.")
+    screen.print(f"Results are in {results.folder}", soft_wrap=True)
+    if results.notice:
+        screen.print(results.notice, style="bold red", soft_wrap=True)
