@@ -22,11 +22,12 @@ USES = pd.DataFrame.from_records(
         ("house",      "RES1-1SNB", "timber",      1,   240_000, 0.5, 0.9,  2.4, 0.4),
         ("big house",  "RES1-2SWB", "timber",      2,   380_000, 0.5, 1.1,  3.1, 0.7),
         ("cottage",    "RES1-1SNB", "masonry",     1,   190_000, 0.5, 1.0,  1.7, 0.3),
+        ("trailer",    "RES2",      "mobile_home", 1,    70_000, 0.5, 0.9,  1.9, 0.6),
         ("shop",       "COM1",      "masonry",     1,   520_000, 1.0, 6.0,  0.2, 0.15),
         ("flats",      "RES3A",     "masonry",     2,   700_000, 0.5, 2.5,  6.0, 0.4),
         ("school",     "EDU1",      "concrete",    2, 9_000_000, 0.3, 340,  1.0, 0.5),
         ("farm",       "RES1-2SNB", "timber",      2,   450_000, 0.6, 2.5,  3.5, 0.6),
-        ("river park", "GOV1",      "masonry",     1,    40_000, 0.1, 0.0,  0.0, 1.0),
+        ("park",       "GOV1",      "masonry",     1,    40_000, 0.1, 0.0,  0.0, 1.0),
     ],
     columns=["use", "occupancy", "construction", "storeys", "structure_value", "contents_share",
              "pop_day", "pop_night", "floor_height"],
@@ -55,8 +56,8 @@ class Plots:
 def make_parcels(count: int, scale: float, random: np.random.Generator) -> gpd.GeoDataFrame:
     """Exactly `count` parcels, in a valley enlarged `scale` times. Lots keep their size."""
     farms = _farms(max(count // PARCELS_FOR_EACH_FARM, 1), scale, random)
-    park = _park(scale)
-    groups = (_town(count - len(farms.use) - 1, scale, random), farms, park)
+    parks = _parks(scale)
+    groups = (_town(count - len(farms.use) - len(parks.use), scale, random), farms, parks)
     parcels = USES.loc[np.concatenate([group.use for group in groups])].reset_index()
     typical = parcels["use"] == "school"
     worth, household = (np.where(typical, 1, random.lognormal(0, 0.25, count)) for _ in range(2))
@@ -87,7 +88,9 @@ def _town(count: int, scale: float, random: np.random.Generator) -> Plots:
     school = np.flatnonzero((column == 1) & (row == round(SCHOOL_OFFSET_M * scale / BLOCK_DEPTH_M)))
     remoteness[school] = np.inf
     lots = np.sort(np.argsort(remoteness, kind="stable")[: count - 1])
-    use = random.choice(["house", "big house", "cottage"], len(lots), p=[0.5, 0.3, 0.2])
+    use = random.choice(
+        ["house", "big house", "cottage", "trailer"], len(lots), p=[0.48, 0.3, 0.2, 0.02]
+    )
     central = remoteness[lots] < 230
     use[central] = random.choice(["shop", "flats"], central.sum(), p=[0.6, 0.4])
     return Plots(
@@ -103,7 +106,7 @@ def _farms(count: int, scale: float, random: np.random.Generator) -> Plots:
     """Farmyards on the valley floor and its sides, one at most in each field."""
     field_m = 130.0
     along, out = np.mgrid[
-        2150 * scale : 6500 * scale : field_m, -900 * scale : 900 * scale : field_m
+        2150 * scale : 6300 * scale : field_m, -900 * scale : 900 * scale : field_m
     ]
     along, out = (grid.ravel() + random.uniform(-20, 20, grid.size) for grid in (along, out))
     across = np.abs(out) / scale / ground.floor_half_width(along / scale)
@@ -114,12 +117,12 @@ def _farms(count: int, scale: float, random: np.random.Generator) -> Plots:
     return Plots(along[chosen], out[chosen], width, depth, np.full(len(chosen), "farm"))
 
 
-def _park(scale: float) -> Plots:
-    """It reaches into the river, so that even the ordinary flow wets something."""
-    along = np.array([ground.TOWN_X_M])
-    out = (ground.river_axis(along) - ground.valley_axis(along)) * scale
-    size = np.array([40.0])
-    return Plots(along * scale, out, size, size, np.array(["river park"]))
+def _parks(scale: float) -> Plots:
+    """One on the reservoir's shore and one in the river, so that even ordinary flow wets some."""
+    along = np.array([1150.0, ground.TOWN_X_M])
+    out = (ground.river_axis(along) - ground.valley_axis(along) + (330, 0)) * scale
+    size = np.full(2, 40.0)
+    return Plots(along * scale, out, size, size, np.full(2, "park"))
 
 
 def _clear_of_river(along: Floats, out: Floats, scale: float, setback_m: float) -> Bools:

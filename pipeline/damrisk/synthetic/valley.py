@@ -14,6 +14,7 @@ from damrisk.errors import InputError, OutputError
 from damrisk.synthetic import ground
 from damrisk.synthetic.floods import FLOODS, flood_grids
 from damrisk.synthetic.town import make_parcels
+from damrisk.write.geopackage import MapLayer, write_geopackage
 
 SIZE = 2000  # parcels, in the valley at its own scale
 SIZES = range(100, 200_001)
@@ -59,9 +60,8 @@ def write_valley(folder: Path, *, size: int = SIZE, seed: int = 0) -> Path:
 def _write_parcels(path: Path, size: int, scale: float, seed: int) -> None:
     parcels = make_parcels(size, scale, np.random.default_rng(seed))
     placed = shapely.transform(parcels.geometry.to_numpy(), lambda xy: xy + ORIGIN_M)
-    parcels.set_geometry(placed, crs=CRS).to_file(
-        path, layer="parcels", use_arrow=True, VERSION="1.2", DESCRIPTION=LABEL
-    )
+    layer = MapLayer("parcels", parcels.set_geometry(placed, crs=CRS), description="Demo parcels")
+    write_geopackage(path, [layer], {}, synthetic=True)
 
 
 def _write_floods(folder: Path, scale: float) -> None:

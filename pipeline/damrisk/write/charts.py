@@ -99,10 +99,12 @@ def drawing(height_in: float = 4.2, *, layout: str | None = "constrained") -> It
         yield figure
 
 
-def finish(figure: Figure, title: str, *, synthetic: bool = False, lines: int = 2) -> Chart:
-    """Add the title and any mark of synthetic data, and render."""
+def finish(
+    figure: Figure, title: str, *, synthetic: bool = False, lines: int = 2, left: float = 0.008
+) -> Chart:
+    """Add the title (`lines` at most, from `left`) and any mark of synthetic data, and render."""
     heading = figure.suptitle(
-        wrapped(title, 62 if synthetic else 74, lines), x=0.008, ha="left", size=10.5, weight="bold"
+        wrapped(title, 62 if synthetic else 74, lines), x=left, ha="left", size=10.5, weight="bold"
     )
     if synthetic:
         top = heading.get_position()[1]
@@ -123,7 +125,7 @@ def series_style(index: int) -> dict[str, Any]:
     return {"color": COLOURS[index % len(COLOURS)], "linestyle": DASHES[index % len(DASHES)]}
 
 
-def wrapped(text: str, width: int, lines: int = 2) -> str:
+def wrapped(text: str, width: int, lines: int = 2, left: float = 0.008) -> str:
     """Users' text as a label of bounded size.
 
     >>> wrapped("Labyrinth spillway with a new crest", 18).splitlines()
@@ -140,7 +142,7 @@ def figure_text(rounded: str) -> str:
     '−4.3×10⁻⁴'
     """
     raised = re.sub(r"(?<=\d)e(-\d+)", lambda m: "×10" + m[1].translate(_SUPERSCRIPTS), rounded)
-    return raised.replace("-", "−")
+    return re.sub(r"(?<![\d.])1×", "", raised).replace("-", "−")
 
 
 def power_of_ten(value: float, _position: object = None) -> str:

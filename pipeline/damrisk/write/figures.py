@@ -43,7 +43,7 @@ def _maps(view: View, sheet: MapSheet) -> dict[str, Chart]:
             scenario.rows,
             view.main_style,
             scenario.preview,
-            title=scenario.title,
+            title=f"Scenario {scenario.id}" if scenario.title == scenario.id else scenario.title,
             subtitle=_subtitle(scenario, view.results),
             absent="Dry",
         )
@@ -59,7 +59,7 @@ def _maps(view: View, sheet: MapSheet) -> dict[str, Chart]:
                 None,
                 title=f"Individual risk: {option.title}",
                 subtitle=f"{derived}{view.results.name}. Greatest: {greatest} per year.",
-                absent="Nobody at risk",
+                absent="No risk",
             )
     return maps
 

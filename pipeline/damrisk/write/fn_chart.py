@@ -23,6 +23,7 @@ from damrisk.write.charts import (
     wrapped,
 )
 
+MARKED_N = 5  # dots show which corner of a wide step is the value
 USUAL_BOTTOM = -8  # as a power of ten; an exact distribution's tail goes on for ever
 
 
@@ -105,6 +106,11 @@ def _draw_curves(axes: Axes, curves: Sequence[FnCurve]) -> list[tuple[Artist, st
         line: Line2D = axes.plot(
             *_steps(curve.n, curve.probability, floor), zorder=1.8 if curve.muted else 3, **style
         )[0]
+        if not curve.muted:
+            few = curve.n <= MARKED_N
+            axes.plot(
+                curve.n[few], curve.probability[few], "o", ms=3, color=style["color"], zorder=3
+            )
         if curve.band:
             n, low = _steps(curve.band[0], curve.band[1], floor)
             high = _steps(curve.band[0], curve.band[2], floor)[1]

@@ -1,10 +1,12 @@
 """Styled layers and plain tables into one GeoPackage."""
 
+import shutil
 import sqlite3
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import closing
+from contextlib import closing, contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import geopandas as gpd
@@ -14,6 +16,7 @@ import pyarrow as pa
 import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
 from pyogrio.raw import write_arrow
+from pyogrio.util import vsi_path
 
 from damrisk.errors import OutputError
 from damrisk.records import Shapes
@@ -49,7 +52,7 @@ class MapLayer:
     name: str  # see names.safe_names
     frame: gpd.GeoDataFrame
     styles: Sequence[Style] = ()  # QGIS opens the layer with the first
-    description: str = ""
+    description: str = ""  # its first line is the title that QGIS is given
     aliases: Mapping[str, str] = field(default_factory=dict)  # readable names of columns
     marks: Sequence[str] = ()  # shown in the legend, such as "derived scenario"
 
@@ -65,17 +68,30 @@ def write_geopackage(
     marks = [SYNTHETIC] if synthetic else []
     styles: list[tuple[object, ...]] = []
     try:
-        for layer in layers:
-            styles += _write_layer(path, layer, marks)
-        for name, table in tables.items():
-            _append(path, name, _arrow(table), _described("", marks))
-        with closing(sqlite3.connect(path)) as database, database:
-            database.executescript(_STYLE_TABLE)
-            database.executemany(_STYLE_ROW, styles)
+        with plain_path(path) as plain:
+            for layer in layers:
+                styles += _write_layer(plain, layer, marks)
+            for name, table in tables.items():
+                _append(plain, name, _arrow(table), _described(name, marks))
+        if styles:
+            with closing(sqlite3.connect(path)) as database, database:
+                database.executescript(_STYLE_TABLE)
+                database.executemany(_STYLE_ROW, styles)
     except (DataSourceError, DataLayerError, sqlite3.Error) as error:
         raise OutputError(
             f"{path.name}: could not be written ({error}). Check that the disk has room."
         ) from error
+
+
+@contextmanager
+def plain_path(path: Path) -> Iterator[Path]:
+    """Where to write a file meant for `path`. pyogrio reads `!`, `;` or `?` as part of a URL."""
+    if vsi_path(str(path)) == str(path):
+        yield path
+        return
+    with TemporaryDirectory() as scratch:
+        yield Path(scratch, "layers.gpkg")
+        shutil.move(Path(scratch, "layers.gpkg"), path)
 
 
 def _write_layer(path: Path, layer: MapLayer, marks: list[str]) -> list[tuple[object, ...]]:
@@ -88,7 +104,7 @@ def _write_layer(path: Path, layer: MapLayer, marks: list[str]) -> list[tuple[ob
         shapes, kind = _of_one_type(frame.geometry.to_numpy(), shape)
         columns = _arrow(pd.DataFrame(frame.drop(columns=frame.geometry.name)))
         columns = columns.append_column(GEOMETRY, pa.array(shapely.to_wkb(shapes), pa.binary()))
-        description = _described(layer.description, marks)
+        description = _described(layer.description or name, marks)
         _append(
             path, name, columns, description, geometry_name=GEOMETRY, geometry_type=kind, crs=crs
         )
@@ -137,7 +153,8 @@ def _arrow(table: pd.DataFrame) -> pa.Table:
 
 
 def _described(description: str, marks: Sequence[str]) -> str:
-    return " ".join([*(f"{mark.capitalize()}." for mark in marks), description]).strip()
+    title, _, details = description.partition("\n")
+    return f"{title} ({', '.join(marks)})\n{details}".strip() if marks else description.strip()
 
 
 def _append(path: Path, name: str, columns: pa.Table, description: str, **geometry: Any) -> None:

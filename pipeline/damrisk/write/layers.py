@@ -79,7 +79,7 @@ def _layers(view: View, zones: gpd.GeoDataFrame) -> Iterator[MapLayer]:
             f"flood_{scenario.file_name}",
             placed(scenario.rows),
             styles,
-            f"{scenario.title}. {scenario.derivation}".strip(),
+            f"{scenario.title}\n{scenario.derivation}",
             aliases(currency),
             [DERIVED] if scenario.derived else [],
         )
@@ -89,8 +89,8 @@ def _layers(view: View, zones: gpd.GeoDataFrame) -> Iterator[MapLayer]:
                 f"individual_risk_{option.file_name}",
                 placed(rows),
                 [INDIVIDUAL_RISK, TOTAL_INDIVIDUAL_RISK],
-                f"Individual risk: {option.title}.",
+                f"Individual risk: {option.title}",
                 aliases(currency),
                 [f"rests on a {DERIVED}"] if option.totals["derived"] else [],
             )
-    yield MapLayer("zones", zones, [ZONES], "All zones.", zone_aliases(currency))
+    yield MapLayer("zones", zones, [ZONES], "All zones", zone_aliases(currency))

@@ -18,7 +18,7 @@ from matplotlib.transforms import Affine2D, Bbox, BboxTransform
 from numpy.typing import NDArray
 
 from damrisk.records import Bools, DepthPreview, Floats, Ints
-from damrisk.write.charts import DPI, WIDTH_IN, Chart, drawing, finish
+from damrisk.write.charts import DPI, WIDTH_IN, Chart, drawing, finish, wrapped
 from damrisk.write.map_furniture import Key, add_keys, add_margins, add_north_and_scale, key_height
 from damrisk.write.outlines import CROWDED, Outlines
 from damrisk.write.style import Style, StyleClass, darker
@@ -26,7 +26,7 @@ from damrisk.write.symbology import WATER_OPACITY, ZONES
 from damrisk.write.view import View
 from damrisk.write.water import Bounds, Window, depth_classes
 
-LEFT_IN, MAP_WIDTH_IN, HEADING_IN, MARGINS_IN = 0.2, 6.65, 0.55, 0.36
+LEFT_IN, MAP_WIDTH_IN, HEADING_IN, MARGINS_IN = 0.2, 6.65, 0.34, 0.36
 MAP_HEIGHTS_IN = (2.75, 6.2)  # two of the lowest maps fit on a page, as does one of the highest
 SMALLEST_FRAME_M = 300.0
 VECTOR_CORNERS = 30_000  # more than this go into an SVG as pixels
@@ -69,7 +69,9 @@ class MapSheet:
             water = f"Water depth, {self.view.symbology.length[0]}"
             keys.append(Key(water, self.view.symbology.depth().classes, WATER_OPACITY))
         below_in = MARGINS_IN + key_height(keys)
-        height_in = round((HEADING_IN + self.height_in + below_in) * 20) / 20
+        subtitle = wrapped(subtitle, 115)
+        above_in = HEADING_IN + 0.13 * len(subtitle.splitlines())
+        height_in = round((above_in + self.height_in + below_in) * 20) / 20
         with drawing(height_in, layout=None) as figure:
             box = (LEFT_IN, below_in, MAP_WIDTH_IN, self.height_in)
             axes = figure.add_axes(tuple(np.divide(box, (WIDTH_IN, height_in) * 2)))
@@ -80,7 +82,13 @@ class MapSheet:
             add_north_and_scale(axes, self.crs, self.view.results.units)
             add_margins(axes, self.crs, subtitle)
             add_keys(figure, keys, top_in=below_in - 0.2)
-            return finish(figure, title, synthetic=self.view.results.synthetic, lines=1)
+            return finish(
+                figure,
+                title,
+                synthetic=self.view.results.synthetic,
+                lines=1,
+                left=LEFT_IN / WIDTH_IN,
+            )
 
     def _add_zones(self, axes: Axes, zones: Ints, classes: NDArray[np.uint8], style: Style) -> None:
         crowded = len(zones) > CROWDED
@@ -90,8 +98,8 @@ class MapSheet:
         )
         for place in style.drawing_order:
             colour = style.legend[place].colour
-            edge = "none" if crowded else darker(colour)
-            sizes = (0.3, 1.0) if crowded else (2.2, 3.4)
+            edge = "none" if crowded else darker(colour, 0.4)
+            sizes = (0.3, 1.0) if crowded else (2.8, 3.4)
             for artist in self._artists(zones[classes == place], colour, edge, *sizes):
                 artist.set(zorder=2, rasterized=bool(heavy or crowded))
                 axes.add_artist(artist)
@@ -132,7 +140,7 @@ class MapSheet:
             Bbox.from_extents(*self.window.bounds), Bbox.from_bounds(0, 0, width, height)
         )
         fill = ZONES.classes[0].colour
-        edge = "none" if len(inside) > CROWDED else darker(fill, 0.15)
+        edge = "none" if len(inside) > CROWDED else darker(fill, 0.22)
         with drawing():
             renderer = RendererAgg(width, height, DPI)  # type: ignore[no-untyped-call]
             for artist in self._artists(inside, fill, edge, 0.5, 2.2):

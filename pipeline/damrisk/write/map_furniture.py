@@ -11,7 +11,7 @@ from matplotlib.patches import Rectangle
 from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 
 from damrisk.units import FOOT_M, UnitSystem
-from damrisk.write.charts import INK, SOFT, WIDTH_IN, wrapped
+from damrisk.write.charts import INK, SOFT, WIDTH_IN, figure_text, wrapped
 from damrisk.write.style import StyleClass, darker
 
 MILE_M = 5280 * FOOT_M
@@ -31,7 +31,7 @@ class Key:
         """Each class's distance from the left in inches, and its line. The title has line 0."""
         places, left_in, line = [], LEFT_IN, 1
         for kind in self.classes:
-            width_in = SWATCH_IN + LETTER_IN * len(kind.label)
+            width_in = SWATCH_IN + LETTER_IN * len(figure_text(kind.label))
             if left_in + width_in > WIDTH_IN:
                 left_in, line = LEFT_IN, line + 1
             places.append((left_in, line))
@@ -55,7 +55,12 @@ def add_keys(figure: Figure, keys: Sequence[Key], *, top_in: float) -> None:
             swatch.set(facecolor=kind.colour, edgecolor=darker(kind.colour), transform=inches)
             figure.add_artist(swatch)
             figure.text(
-                left_in + SWATCH_IN, at_in, kind.label, size=7, va="center", transform=inches
+                left_in + SWATCH_IN,
+                at_in,
+                figure_text(kind.label),
+                size=7,
+                va="center",
+                transform=inches,
             )
         top_in -= key_height([key])
 
@@ -73,9 +78,7 @@ def add_margins(axes: Axes, crs: pyproj.CRS, subtitle: str) -> None:
     figure = axes.figure
     top_in = axes.bbox.y1 / figure.dpi
     inches = figure.dpi_scale_trans
-    figure.text(
-        0.055, top_in + 0.07, wrapped(subtitle, 125, 2), size=7.2, va="bottom", transform=inches
-    )
+    figure.text(LEFT_IN, top_in + 0.07, subtitle, size=7.2, va="bottom", transform=inches)
     figure.text(LEFT_IN, 0.04, crs_label(crs), size=6, color=SOFT, transform=inches)
 
 

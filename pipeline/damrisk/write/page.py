@@ -72,6 +72,11 @@ def _records(rows: Any) -> list[Mapping[str, Any]]:
     return list(listed)
 
 
+def _with_keys(message: str) -> Markup:
+    """A message, with the study keys that it puts in backticks set as code."""
+    return Markup(re.sub(r"`([a-z_0-9]+)`", r"<code>\1</code>", str(escape(message))))
+
+
 def _css_text(text: str) -> Markup:
     """Text for use between the quotes of a CSS string."""
     return Markup("".join(c if c.isalnum() else f"\\{ord(c):06x} " for c in text))
@@ -88,7 +93,12 @@ def _environment() -> Environment:
     )
     roundings = {rounder.__name__: _typesetting(rounder) for rounder in ROUNDINGS}
     environment.filters.update(
-        roundings, records=_records, css_text=_css_text, counted=counted, listing=listing
+        roundings,
+        records=_records,
+        with_keys=_with_keys,
+        css_text=_css_text,
+        counted=counted,
+        listing=listing,
     )
     environment.globals.update(roundings, version=damrisk.__version__, BLANK=rounding.BLANK)
     environment.tests["blank"] = _is_blank

@@ -78,14 +78,16 @@ def top_risks(view: View) -> list[dict[str, Any]]:
 
 
 def _people_across(table: pd.DataFrame, bands: Any) -> pd.DataFrame:
-    """A column of (day, night) for each band. A band that a scenario lacks holds nobody."""
+    """A column of (day, night) for each band. Where some people's band is unknown, none is 0."""
     table = table.assign(band=bands)
     names = sorted(table["band"].unique(), key=lambda name: name == "Unknown")
     rows = []
     for scenario, own in table.groupby("scenario", sort=False):
         counts = zip(own["pop_day"], own["pop_night"], strict=True)
         found = dict(zip(own["band"], counts, strict=True))
-        rows.append({"scenario": scenario} | {name: found.get(name, (0, 0)) for name in names})
+        nobody = None if any(found.get("Unknown", ())) else (0, 0)
+        filled = {name: pair for name, pair in found.items() if any(pair)}
+        rows.append({"scenario": scenario} | {name: filled.get(name, nobody) for name in names})
     return pd.DataFrame(rows)
 
 

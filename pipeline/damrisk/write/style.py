@@ -10,7 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 UNKNOWN_COLOUR = "#6b7480"
-ZERO_COLOUR = "#fbfbf3"
+ZERO_COLOUR = "#ffffff"
 NEGATIVE_COLOUR = "#35978f"
 
 

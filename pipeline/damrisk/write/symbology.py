@@ -1,6 +1,6 @@
 """The one symbology. Breaks are fixed, so that scenarios and studies can be compared by eye.
 
-The ramps are ColorBrewer's (Brewer, Harrower and Pennsylvania State University) and viridis.
+The ramps follow ColorBrewer (Brewer, Harrower and Pennsylvania State University) and viridis.
 Each runs from light to dark, so it reads with any colour vision and in grey print.
 """
 
@@ -10,13 +10,13 @@ from damrisk.units import FOOT_M, UnitSystem
 from damrisk.write.rounding import short_money
 from damrisk.write.style import Style, StyleClass, categorised, graduated
 
-REDS = ("#ffeda0", "#fed976", "#fd8d3c", "#e31a1c", "#b10026", "#5c0015")
+REDS = ("#ffffb2", "#fecc5c", "#fd8d3c", "#f03b20", "#bd0026", "#5c0015")
 PINKS = ("#fde0dd", "#fcc5c0", "#f768a1", "#dd3497", "#ae017e", "#49006a")
-BLUES = ("#deebf7", "#9ecae1", "#6baed6", "#2171b5", "#08519c", "#08306b")
+BLUES = ("#deebf7", "#c6dbef", "#9ecae1", "#6baed6", "#2171b5", "#08306b")
 GREENS = ("#d9f0a3", "#addd8e", "#41ab5d", "#238443", "#004529")
 BROWNS = ("#fee391", "#fe9929", "#cc4c02", "#662506")
 VIRIDIS = ("#fde725", "#7ad151", "#22a884", "#2a788e", "#414487", "#440154")
-WATER_OPACITY = 0.6
+WATER_OPACITY = 0.65
 
 DEATH_BREAKS = (0.001, 0.01, 0.1, 1, 10)
 DAMAGE_BREAKS = (10_000, 50_000, 250_000, 1_000_000, 10_000_000)

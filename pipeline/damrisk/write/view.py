@@ -1,5 +1,6 @@
 """The results as the maps and the report see them."""
 
+from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -17,14 +18,11 @@ from damrisk.write.symbology import DAMAGE_BREAKS, Symbology
 @dataclass(frozen=True)
 class ScenarioView:
     id: str
+    title: str
     file_name: str
     totals: dict[str, Any]  # its row of scenario_summary
     rows: pd.DataFrame  # its rows of zone_results
     preview: DepthPreview | None
-
-    @property
-    def title(self) -> str:
-        return _text(self.totals["name"]) or self.id
 
     @property
     def derived(self) -> bool:
@@ -73,6 +71,7 @@ class View:
         return [
             ScenarioView(
                 id=(key := totals["scenario"]),
+                title=self.titles[key],
                 file_name=names[key],
                 totals=totals,
                 rows=zone_results.iloc[rows.get(key, [])],
@@ -84,22 +83,20 @@ class View:
     @cached_property
     def titles(self) -> dict[str, str]:
         """Each scenario's name, by its id."""
-        return {scenario.id: scenario.title for scenario in self.scenarios}
+        return _titles(self.results.scenario_summary, "scenario")
 
     @cached_property
     def options(self) -> list[OptionView]:
         rows = self.table("risk_summary").to_dict("records")
         names = safe_names(row["option"] for row in rows)
         return [
-            OptionView(
-                row["option"], _text(row["name"]) or row["option"], names[row["option"]], row
-            )
+            OptionView(row["option"], self.option_titles[row["option"]], names[row["option"]], row)
             for row in rows
         ]
 
     @cached_property
     def option_titles(self) -> dict[str, str]:
-        return {option.id: option.title for option in self.options}
+        return _titles(self.table("risk_summary"), "option")
 
     @cached_property
     def symbology(self) -> Symbology:
@@ -135,6 +132,13 @@ class View:
     def _zone_index(self) -> pd.Index:
         zones = self.results.zones
         return pd.Index([] if zones is None else zones["zone_id"])
+
+
+def _titles(table: pd.DataFrame, key: str) -> dict[str, str]:
+    """Names by id. A name that several share has the id added."""
+    names = {row[key]: _text(row["name"]) or row[key] for row in table.to_dict("records")}
+    uses = Counter(names.values())
+    return {id_: name if uses[name] == 1 else f"{name} ({id_})" for id_, name in names.items()}
 
 
 def _text(value: object) -> str:

@@ -143,7 +143,7 @@ def _layers(view: View, figures: Sequence[Figure]) -> tuple[list[Json], list[str
             baseline="",
             totals=option_totals(option, currency),
             absent="Nobody here is at risk.",
-            absentLabel="Nobody at risk",
+            absentLabel="No risk",
         )
     places, labels = round_to_labels(np.concatenate(numbers))
     columns = iter(np.split(places, np.cumsum([len(column) for column in numbers])))
