@@ -95,7 +95,9 @@ def test_numbers_as_written(tmp_path, typed, value):
     assert column(tmp_path, typed).numbers("v").tolist() == [value]
 
 
-@pytest.mark.parametrize(("typed", "delimiter"), [("1,234", ","), ("1,234", ";"), ("1.234", ";")])
+@pytest.mark.parametrize(
+    ("typed", "delimiter"), [("1,234", ","), ("1,234", ";"), ("1.234", ";"), ("1.234", "\t")]
+)
 def test_an_ambiguous_number_names_the_key_that_settles_it(tmp_path, typed, delimiter):
     with pytest.raises(InputError, match=r'row 3, column "v".*ambiguous.*decimal = "\."'):
         column(tmp_path, "12", typed, delimiter=delimiter).numbers("v")
@@ -168,6 +170,11 @@ def test_a_broken_file_is_refused(tmp_path, text, said):
         table_of(write(tmp_path / "t.csv", text))
 
 
+def test_a_row_that_lacks_a_cell_is_a_warning(tmp_path):
+    table = table_of(write(tmp_path / "t.csv", "id,people,value,year\n1,2,900,1990\n2,800,1985\n"))
+    assert by_code(table.findings)["short_rows"].startswith("warning: t.csv: row 3")
+
+
 def test_names_that_differ_only_by_case(tmp_path):
     table = table_of(write(tmp_path / "t.csv", "pop,POP,Pop Day,x,x\n1,2,3,4,5\n"))
     assert [table.numbers(name)[0] for name in ("pop", "POP", "pop_day")] == [1, 2, 3]
@@ -200,6 +207,12 @@ def test_a_formula_without_its_result_is_never_zero(tmp_path):
     table = table_of(workbook(tmp_path / "t.xlsx", roll=[["id", "v"], [1, "=2+3"], [2, "#REF!"]]))
     with pytest.raises(InputError, match="row 2"):
         table.numbers("v")
+
+
+def test_a_sheet_of_notes_is_passed_over(tmp_path):
+    table = table_of(workbook(tmp_path / "t.xlsx", notes=[["Read me"]], roll=[["id", "v"], [1, 2]]))
+    assert table.numbers("v").tolist() == [2]
+    assert '"roll"' in by_code(table.findings)["sheet_chosen"]
 
 
 def test_several_sheets_are_listed(tmp_path):

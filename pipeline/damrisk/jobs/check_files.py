@@ -62,7 +62,7 @@ class FileChecks:
             progress(f"Reading {name}", done / len(floods))
             for role, source in rasters.items():
                 if (role, source) not in sound:
-                    sound[role, source] = self._raster(name, role, source)
+                    sound[role, source] = self._raster(f"{name}, {role}", role, source)
         return {n: each for n, each in floods.items() if all(map(sound.get, each.items()))}
 
     def _raster(self, name: str, role: str, source: RasterSource) -> bool:
@@ -74,7 +74,7 @@ class FileChecks:
                 words = summarise_raster(
                     source, role, key, self.units, findings, wet_depth_m=self.wet_depth_m
                 ).text
-            self.report.inputs.append((f"{name}, {role}", source.path.name, words))
+            self.report.inputs.append((name, source.path.name, words))
             return True
         return False
 

@@ -12,6 +12,9 @@ from damrisk.findings import Finding, Findings
 from damrisk.phrases import counted
 from damrisk.read.assets import AMOUNTS, Inventory
 from damrisk.records import Assets, Floats, Hydraulics
+from damrisk.study.flood import RASTER_QUANTITIES
+
+_WORDING = re.compile(rf"[\d,]+ cells?\b|, ({'|'.join(RASTER_QUANTITIES)})(?=: )")
 
 
 @dataclass(frozen=True, repr=False)
@@ -54,7 +57,7 @@ class Report:
 
 def _gist(finding: Finding) -> object:
     """A raster read whole, and again under the parcels, gives one finding with two counts."""
-    return finding.code, re.sub(r"[\d,]+ cells?\b", "", finding.message)
+    return finding.code, _WORDING.sub("", finding.message)
 
 
 def describe_inventory(inventory: Inventory) -> str:

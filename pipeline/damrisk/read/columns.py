@@ -31,7 +31,7 @@ class Table:
     cells: Callable[[int], Cells]  # by column index, so that unused columns cost nothing
     findings: Findings
     decimal: Mark | None = None
-    semicolons: bool = False  # a sign of a country where 1.234 may be over a thousand
+    delimiter: str | None = None  # of a CSV file: a sign of which decimal mark it uses
     names_cut: bool = False  # to ten letters, as in a shapefile
 
     def __len__(self) -> int:
@@ -170,12 +170,19 @@ class Table:
         if not ambiguous.any():
             return "."
         elsewhere = self._marks_in_use()
-        if self.semicolons and len(elsewhere) == 1:
-            return elsewhere.pop()
-        if not self.semicolons and "," not in elsewhere:
-            # Here 1.234 is a plain decimal, and $1,234 is over a thousand: cents have two digits.
+        if self.delimiter == ";" and len(elsewhere) == 1:
+            mark = elsewhere.pop()
+            self.findings.note(
+                "decimal_mark_inferred",
+                f'{self.name}: "{mark}" was taken as the decimal mark of column '
+                f'"{self.columns[index]}", as it is in other columns. If not, give `decimal`.',
+            )
+            return mark
+        if "," not in elsewhere:
             grouped = np.abs(readings.by_mark["."]) > np.abs(readings.by_mark[","])
-            ambiguous &= grouped != readings.money
+            ambiguous &= ~(grouped & readings.money)  # $1,234: cents have two digits
+            if elsewhere or self.delimiter == ",":
+                ambiguous &= grouped | readings.money  # here 1.234 is a plain decimal
         self._refuse(
             index,
             ambiguous,

@@ -31,7 +31,8 @@ def read_delimited(text: str, name: str) -> tuple[Grid, str]:
     if hint and hint[1] in DELIMITERS:
         delimiter = hint[1]
     else:
-        delimiter = max(DELIMITERS, key=lambda each: _evenness(text[:1_000_000], each))
+        scores = {each: _evenness(text[:1_000_000], each) for each in DELIMITERS}
+        delimiter = max(scores, key=scores.__getitem__) if any(scores.values()) else ","
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True)
     try:
         rows.extend(reader)

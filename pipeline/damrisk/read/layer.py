@@ -15,7 +15,7 @@ from damrisk.findings import Findings
 from damrisk.read import engines
 from damrisk.read.columns import Cells, Table
 from damrisk.read.grid import trimmed
-from damrisk.read.placing import settle_crs, shapes_from_columns
+from damrisk.read.placing import has_degrees, settle_crs, shapes_from_columns
 from damrisk.read.shapes import repaired
 from damrisk.read.table import read_table
 from damrisk.read.vector_files import PARQUET_SUFFIXES, TABLE_SUFFIXES, files_of, prepare
@@ -39,7 +39,8 @@ def read_layer(
     if not len(table):
         raise InputError(f"{key}: {table.name} has no rows. Check that this is the right file.")
     files = files_of(source.path)
-    if source.x or (shapes is None and (need_geometry or source.crs is not None)):
+    placed = need_geometry or source.crs is not None or has_degrees(table)
+    if source.x or (shapes is None and placed):
         shapes, crs = shapes_from_columns(table, source)
     if shapes is not None:
         shapes = repaired(shapes, table)

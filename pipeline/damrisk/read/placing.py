@@ -46,6 +46,10 @@ def shapes_from_columns(table: Table, source: LayerSource) -> tuple[Shapes, str 
     return points, None
 
 
+def has_degrees(table: Table) -> bool:
+    return any(table.has(x) and table.has(y) for x, y in _DEGREES)
+
+
 def coordinate_columns(table: Table, source: LayerSource) -> tuple[str, str] | None:
     """The pair with the usual names. Of several, that which suits the CRS."""
     projected = source.crs is not None and not _declared(source, table.key).is_geographic

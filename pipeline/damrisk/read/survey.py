@@ -13,7 +13,7 @@ from damrisk.read.archives import SeveralLayersError
 from damrisk.read.columns import Table
 from damrisk.read.layer import read_fields
 from damrisk.read.nsi import looks_like_nsi
-from damrisk.read.placing import coordinate_columns
+from damrisk.read.placing import coordinate_columns, has_degrees
 from damrisk.read.raster_names import RASTER_SUFFIXES, NamedRaster, name_raster
 from damrisk.read.vector_files import GDAL_SUFFIXES, PARQUET_SUFFIXES, TABLE_SUFFIXES
 from damrisk.study.sources import LayerSource
@@ -121,7 +121,7 @@ def _layers(source: LayerSource) -> list[FoundLayer]:
         return [layer for one in each for layer in _layers(one)]
     if shapes is not None:
         return [FoundLayer(source, table, needs_crs=crs is None)]
-    if pair := coordinate_columns(table, source):
-        degrees = pair[1].lower().startswith("lat") or looks_like_nsi(table.has)
+    if coordinate_columns(table, source):
+        degrees = has_degrees(table) or looks_like_nsi(table.has)
         return [FoundLayer(source, table, needs_crs=not degrees)]
     return []

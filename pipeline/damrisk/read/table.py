@@ -26,7 +26,7 @@ def read_table(source: TableSource | LayerSource, key: str, findings: Findings) 
     data = read_bytes(source.path, most=limits.TABLE_FILE_BYTES, place=key)
     delimiter = None
     if data.startswith(SIGNATURES):
-        grid = read_sheet(data, name, source.sheet, key)
+        grid = read_sheet(data, name, source.sheet, key, findings)
     else:
         mend = 'Save it as CSV in UTF-8, or give its encoding, such as encoding = "cp1250".'
         text = decode(data, name, findings, encoding=source.encoding, mend=mend)
@@ -39,7 +39,7 @@ def read_table(source: TableSource | LayerSource, key: str, findings: Findings) 
     rows = _without_total(grid, rows[rows > header], name, findings)
     if delimiter:
         _refuse_shifted_rows(grid, header, rows, name, delimiter)
-    return Table(
+    table = Table(
         name=name,
         key=key,
         columns=columns[: grid.extents[header]],
@@ -47,8 +47,16 @@ def read_table(source: TableSource | LayerSource, key: str, findings: Findings) 
         cells=lambda index: grid.column(index, rows),
         findings=findings,
         decimal=source.decimal,
-        semicolons=delimiter == ";",
+        delimiter=delimiter,
     )
+    if (short := grid.lengths[rows] < len(table.columns)).any():
+        findings.warn(
+            "short_rows",
+            f"{name}: {table.rows(short)}: there are fewer cells than column names, so the last "
+            "were taken as blank. Check that none is missing from the middle, and that the file "
+            "is whole.",
+        )
+    return table
 
 
 def _without_total(grid: Grid, rows: Ints, name: str, findings: Findings) -> Ints:

@@ -11,6 +11,7 @@ from python_calamine import CalamineError, CalamineWorkbook
 
 from damrisk import limits
 from damrisk.errors import InputError
+from damrisk.findings import Findings
 from damrisk.phrases import listing, suggestion
 from damrisk.read.grid import Grid
 
@@ -30,11 +31,12 @@ _DAMAGE = (
 )
 
 
-def read_sheet(data: bytes, name: str, sheet: str | None, key: str) -> Grid:
+def read_sheet(data: bytes, name: str, sheet: str | None, key: str, findings: Findings) -> Grid:
     try:
         _refuse_huge(data, name)
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        rows = book.get_sheet_by_name(_choose(book, name, sheet, key)).to_python(False)
+        chosen = _choose(book, name, sheet, key, findings)
+        rows = book.get_sheet_by_name(chosen).to_python(skip_empty_area=False)
     except _DAMAGE as error:
         raise InputError(
             f"{name}: it cannot be read as a workbook ({error}). Remove any password, and save "
@@ -67,7 +69,9 @@ def _cells_spanned(sheet: bytes) -> int:
     return int(width) * max((int(row) for _, row in filled), default=0)
 
 
-def _choose(book: CalamineWorkbook, name: str, sheet: str | None, key: str) -> str:
+def _choose(
+    book: CalamineWorkbook, name: str, sheet: str | None, key: str, findings: Findings
+) -> str:
     names = book.sheet_names
     if sheet is not None:
         for each in names:
@@ -75,7 +79,11 @@ def _choose(book: CalamineWorkbook, name: str, sheet: str | None, key: str) -> s
                 return each
         raise InputError(f'{key}: {name} has no sheet "{sheet}". {suggestion(sheet, names)}')
     if len(names) > 1:
-        names = [each for each in names if book.get_sheet_by_name(each).start is not None]
+        widths = {each: book.get_sheet_by_name(each).width for each in names}
+        filled = [each for each in names if widths[each]]
+        names = [each for each in names if widths[each] > 1] or filled  # notes are one cell wide
+        if len(names) == 1 < len(filled):
+            findings.note("sheet_chosen", f'{name}: "{names[0]}", its only table, was read.')
     if not names:
         raise InputError(f"{name}: every sheet is empty. Check that this is the right file.")
     if len(names) > 1:
