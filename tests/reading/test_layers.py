@@ -5,6 +5,7 @@ import shutil
 import sqlite3
 import struct
 import threading
+import zipfile
 from contextlib import closing
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
@@ -95,6 +96,30 @@ def test_a_shapefile_lacking_a_part(tmp_path, part, said):
     path = write_lots(tmp_path / "lots.shp", **COLUMNS)
     path.with_suffix(part).unlink()
     with pytest.raises(InputError, match=said):
+        parcels_of(path)
+
+
+def test_a_prj_in_a_windows_code_page(tmp_path):
+    path = write_lots(tmp_path / "lots.shp", **COLUMNS)
+    prj = path.with_suffix(".prj")
+    write(prj, prj.read_bytes().replace(b"WGS_1984_UTM_Zone_10N", b"R\xe9seau"))
+    assert parcels_of(path)[0].crs.utm_zone == "10N"
+
+
+def test_a_malformed_geojson_feature_is_not_skipped(tmp_path):
+    path = write_lots(tmp_path / "lots.geojson", **COLUMNS)
+    write(path, path.read_bytes().replace(b'"Feature"', b'"feature"', 1))
+    with pytest.raises(InputError, match="only 1 of 2 features"):
+        parcels_of(path)
+
+
+def test_a_zip_member_without_a_name(tmp_path):
+    with zipfile.ZipFile(tmp_path / "lots.zip", "w") as archive:
+        archive.writestr("@@@", "")
+    path = write(
+        tmp_path / "lots.zip", (tmp_path / "lots.zip").read_bytes().replace(b"@@@", b"\0@@")
+    )
+    with pytest.raises(InputError, match="holds no shapefile"):
         parcels_of(path)
 
 

@@ -23,7 +23,7 @@ def unpacked(path: Path, layer: str | None, key: str, scratch: Path) -> tuple[Pa
     """The one dataset wanted from an archive, and the layer still to be picked inside it."""
     try:
         with zipfile.ZipFile(path) as archive:
-            members = [m for m in archive.infolist() if not m.is_dir()]
+            members = [m for m in archive.infolist() if m.filename[-1:] not in ("", "/", "\\")]
             dataset, layer = _choose_member(members, path.name, layer, key)
             wanted = [m for m in members if _belongs(_member_path(m), dataset)]
             size = sum(member.file_size for member in wanted)

@@ -4,7 +4,8 @@ import csv
 import io
 import re
 from collections import Counter
-from itertools import islice
+from collections.abc import Iterator
+from itertools import islice, repeat
 
 from damrisk.errors import InputError
 from damrisk.read.grid import HEAD_ROWS, Grid
@@ -26,22 +27,29 @@ def read_delimited(text: str, name: str) -> tuple[Grid, str]:
     # Comments are prose, whose quotes and commas mean nothing.
     if comments := _COMMENTS_ABOVE.match(text, start):
         start = comments.end()
-    rows: list[list[str]] = [[] for _ in range(text.count("\n", 0, start))]
+    skipped = text.count("\n", 0, start)
     text = text[start:]
     if hint and hint[1] in DELIMITERS:
         delimiter = hint[1]
     else:
         scores = {each: _evenness(text[:1_000_000], each) for each in DELIMITERS}
         delimiter = max(scores, key=scores.__getitem__) if any(scores.values()) else ","
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True)
+    return Grid.of(_rows(text, delimiter, skipped, name)), delimiter
+
+
+def _rows(text: str, delimiter: str, skipped: int, name: str) -> Iterator[list[str]]:
+    yield from repeat([], skipped)
+    count = skipped
+    lines = io.StringIO(text)
     try:
-        rows.extend(reader)
+        for row in csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True):
+            count += 1
+            yield row
     except csv.Error:
         raise InputError(
-            f"{name}: row {len(rows) + 1}: a quotation mark is not closed, or text follows it. "
+            f"{name}: row {count + 1}: a quotation mark is not closed, or text follows it. "
             'Close it, and write a quotation mark inside quoted text as "".'
         ) from None
-    return Grid.of(rows), delimiter
 
 
 def _evenness(sample: str, delimiter: str) -> int:

@@ -15,23 +15,27 @@ _CRS_MEMBER = re.compile(
     r"""["'](c|\\u00[46]3)(r|\\u00[57]2)(s|\\u00[57]3)(\\u0000[^:]{0,200})?["']\s*[:/]\s*""",
     re.IGNORECASE,
 )
+_FEATURE_MEMBERS = [re.compile(rf'"{name}"\s*:\s*[{{n]') for name in ("geometry", "properties")]
 
 
 def checked_geojson(
     path: Path, encoding: str | None, key: str, findings: Findings, scratch: Path
-) -> Path:
+) -> tuple[Path, int]:
+    """A copy for GDAL, and the fewest features that it holds: GDAL skips a malformed one unsaid."""
     data = read_bytes(path, most=limits.TABLE_FILE_BYTES, place=key)
     text = decode(data, path.name, findings, encoding=encoding, mend="Save it in UTF-8.")
     if not text.lstrip().startswith("{"):
         raise InputError(f"{path.name}: it is not GeoJSON. Export it again.")
-    if not all(map(_is_plain_crs, _crs_members(text))):
+    crs_members = list(_crs_members(text))
+    if not all(map(_is_plain_crs, crs_members)):
         raise InputError(
             f'{path.name}: its "crs" is a link or is damaged, and damrisk follows no link. '
             "Remove it from the file, and give `crs` in the study."
         )
     copy = scratch / "layer.geojson"
     copy.write_text(text, encoding="utf-8", errors="replace", newline="")
-    return copy
+    geometries, properties = (len(member.findall(text)) for member in _FEATURE_MEMBERS)
+    return copy, min(geometries, properties - len(crs_members))
 
 
 def _crs_members(text: str) -> Iterator[object]:

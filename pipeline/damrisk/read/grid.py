@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -26,9 +26,13 @@ class Grid:
     stored: Floats | None = None  # numbers that a workbook holds as numbers; else NaN
 
     @classmethod
-    def of(cls, rows: Sequence[Sequence[str]], stored: Floats | None = None) -> "Grid":
-        lists = pa.array(rows, pa.large_list(pa.large_string()))
-        return cls(trimmed(lists.values), lists.offsets.to_numpy(), stored)
+    def of(cls, rows: Iterable[Sequence[str]], stored: Floats | None = None) -> "Grid":
+        cells: list[str] = []
+        starts = [0]
+        for row in rows:
+            cells += row
+            starts.append(len(cells))
+        return cls(trimmed(pa.array(cells, pa.large_string())), np.array(starts), stored)
 
     def row(self, index: int) -> list[str]:
         return list(self.texts[self.starts[index] : self.starts[index + 1]].to_pylist())

@@ -61,12 +61,11 @@ def read_fields(
         return table, None, None
     features, names_cut = _read_features(source, key, findings)
     fields = features.fields
-    count = len(fields if features.shapes is None else features.shapes)
     table = Table(
         name=source.path.name,
         key=key,
         columns=[name.strip() for name in fields.column_names],
-        row_numbers=np.arange(1, count + 1),
+        row_numbers=np.arange(1, len(features) + 1),
         cells=lambda index: _cells(fields.column(index).combine_chunks()),
         findings=findings,
         decimal=source.decimal,
@@ -87,9 +86,14 @@ def _read_features(
     try:
         with TemporaryDirectory(prefix="damrisk-", ignore_cleanup_errors=True) as scratch:
             dataset = prepare(source, key, findings, Path(scratch))
-            return read(dataset, path.name, key), dataset.suffix == ".shp"
+            features = read(dataset, path.name, key)
     except OSError as error:
         raise engines.unreadable(path.name, error.strerror or str(error)) from None
+    if len(features) < dataset.rows:
+        raise engines.unreadable(
+            path.name, f"only {len(features):,} of {dataset.rows:,} features are well formed"
+        )
+    return features, dataset.suffix == ".shp"
 
 
 def _cells(column: pa.Array) -> Cells:

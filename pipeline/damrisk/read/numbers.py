@@ -21,7 +21,8 @@ def _written_with(mark: Mark) -> str:
     point, other = (r"\.", ",") if mark == "." else (",", r"\.")
     thousands = rf"[1-9]\d{{0,2}}(({other}\d{{3}})+|( \d{{3}})+)"
     lakhs = rf"[1-9]\d?({other}\d\d)+{other}\d{{3}}"
-    return rf"^[+-]?((\d+|{thousands}|{lakhs})({point}\d*)?|{point}\d+)([eE][+-]?\d+)?$"
+    plain = rf"(\d+({point}\d*)?|{point}\d+)([eE][+-]?\d+)?"
+    return rf"^[+-]?({plain}|({thousands}|{lakhs})({point}\d*)?)$"
 
 
 def matches(texts: pa.Array, pattern: str) -> Bools:
@@ -62,12 +63,22 @@ def read_numbers(texts: pa.Array) -> Readings:
     ([417000.0, 0.0, nan, 1234.0], [nan, 0.0, 1250.5, 1.234])
     """
     blank = matches(texts, _NO_VALUE)
-    percent = money = np.zeros(len(texts), dtype=bool)
-    if not (blank | matches(texts, _PLAIN)).all():
-        percent, money = matches(texts, "%$"), matches(texts, _CURRENCY)
-        texts = _without_dressing(texts)
+    if (blank | matches(texts, _PLAIN)).all():
+        return _read_plain(texts, blank)
+    percent, money = matches(texts, "%$"), matches(texts, _CURRENCY)
+    texts = _without_dressing(texts)
     by_mark: dict[Mark, Floats] = {".": _values(texts, "."), ",": _values(texts, ",")}
     return Readings(by_mark, blank, percent, money)
+
+
+def _read_plain(texts: pa.Array, blank: Bools) -> Readings:
+    """The usual case, quickly: digits, with at most one point."""
+    point = _floats(pc.if_else(blank, None, texts))
+    comma = np.where(matches(texts, r"\."), np.nan, point)
+    grouped = matches(texts, r"^[+-]?[1-9]\d?\d?\.\d{3}$")
+    comma[grouped] = _values(texts.filter(grouped), ",")
+    never = np.zeros(len(texts), dtype=bool)
+    return Readings({".": point, ",": comma}, blank, percent=never, money=never)
 
 
 def _without_dressing(texts: pa.Array) -> pa.Array:
@@ -90,4 +101,8 @@ def _values(texts: pa.Array, mark: Mark) -> Floats:
     digits = pc.if_else(fits, texts, None)
     for old, new in ((" ", ""), ("," if mark == "." else ".", ""), (",", ".")):
         digits = pc.replace_substring(digits, old, new)
+    return _floats(digits)
+
+
+def _floats(digits: pa.Array) -> Floats:
     return np.array(digits.cast(pa.float64()).to_numpy(zero_copy_only=False), dtype=float)

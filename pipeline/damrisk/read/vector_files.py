@@ -14,7 +14,7 @@ from damrisk.errors import InputError
 from damrisk.findings import Findings
 from damrisk.read.archives import LAYER_SUFFIXES, unpacked
 from damrisk.read.geojson import checked_geojson
-from damrisk.read.text import guess_code_page
+from damrisk.read.text import decode, guess_code_page
 from damrisk.study.sources import LayerSource
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
@@ -35,6 +35,7 @@ class Dataset:
     layer: str | None
     encoding: str | None = None
     options: dict[str, str] = field(default_factory=dict)
+    rows: int = 0  # that the file is known to hold at least
 
 
 def files_of(path: Path) -> list[Path]:
@@ -58,12 +59,20 @@ def prepare(source: LayerSource, key: str, findings: Findings, scratch: Path) ->
             "(.shp or .zip), File Geodatabase, GeoJSON, FlatGeobuf, GeoParquet, CSV or xlsx file."
         )
     if suffix in (".geojson", ".json"):
-        copy = checked_geojson(path, source.encoding, key, findings, scratch)
-        return Dataset(f"GeoJSON:{copy}", suffix, None, options={"DATE_AS_STRING": "YES"})
+        copy, count = checked_geojson(path, source.encoding, key, findings, scratch)
+        return Dataset(
+            f"GeoJSON:{copy}", suffix, None, options={"DATE_AS_STRING": "YES"}, rows=count
+        )
     _check_signature(path, name)
     encoding = _check_shapefile(path, source.encoding, findings) if suffix == ".shp" else None
-    if re.search("[!?;]", str(path)):  # pyogrio would take these for parts of a URL
+    prj = _beside(path, ".prj") if suffix == ".shp" else None
+    accented = prj is not None and not prj.read_bytes().isascii()
+    # pyogrio takes these marks for parts of a URL, and fails on a .prj that is not UTF-8.
+    if accented or re.search("[!?;]", str(path)):
         path = _copied(path, scratch)
+    if accented and (prj := _beside(path, ".prj")):
+        text = decode(prj.read_bytes(), prj.name, Findings(), encoding=None, mend="Replace it.")
+        prj.write_text(text, encoding="utf-8")
     return Dataset(str(path), suffix, layer, encoding)
 
 

@@ -43,7 +43,7 @@ def read_sheet(data: bytes, name: str, sheet: str | None, key: str, findings: Fi
             "it again as .xlsx or .csv."
         ) from None
     stored = [cell if type(cell) in (int, float) else np.nan for row in rows for cell in row]
-    return Grid.of([list(map(_as_text, row)) for row in rows], np.array(stored, dtype=float))
+    return Grid.of((list(map(_as_text, row)) for row in rows), np.array(stored, dtype=float))
 
 
 def _refuse_huge(data: bytes, name: str) -> None:
