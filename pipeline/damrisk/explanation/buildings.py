@@ -1,6 +1,7 @@
 """Collapse and damage, for each kind of building in a zone."""
 
 from collections.abc import Iterator
+from functools import cache
 from math import isnan
 
 import numpy as np
@@ -49,8 +50,7 @@ def collapse_steps(case: Case) -> tuple[list[Step], Collapsed]:
 
 def damage_steps(case: Case, collapsed: Collapsed) -> Iterator[Step]:
     row, method = case.row, case.study.model.damage_curves
-    built_in = isinstance(method, str)
-    curves = read_damage_curves(method, "", "si", Findings()) if built_in else {}
+    curves = _built_in_curves(method) if isinstance(method, str) else {}
     yield "Curves", method if isinstance(method, str) else f"those of {method.path.name}"
     by_value = case.kinds.sort_values("structure_value", ascending=False, kind="stable")
     kinds = dict.fromkeys(
@@ -74,6 +74,11 @@ def damage_steps(case: Case, collapsed: Collapsed) -> Iterator[Step]:
             yield from disagreement(damage / value, [shares[index] for shares in known])
     left_out = isnan(row.structure_damage) != isnan(row.contents_damage)
     yield "Damage", case.money(row.damage) + (", leaving out what is unknown" if left_out else "")
+
+
+@cache
+def _built_in_curves(method: str) -> dict[str, DamageCurve]:
+    return read_damage_curves(method, "", "si", Findings())
 
 
 def _kind(

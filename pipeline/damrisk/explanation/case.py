@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from damrisk.phrases import counted
+from damrisk.study.scenarios import Scenario
 from damrisk.study.study import Study
 from damrisk.study.variants import Variant
 from damrisk.write.rounding import significant
@@ -56,8 +57,21 @@ class Case:
         """The zone's figure in another scenario; 0 where that leaves it dry."""
         return float(self.rows.at[scenario, column]) if scenario in self.rows.index else 0.0
 
+    def increment(self, name: str, column: str) -> float:
+        """A zone that a scenario leaves dry has no row, but its baseline may still flood it."""
+        if name in self.rows.index:
+            return self.of(name, f"{column}_incremental")
+        scenario = self.study.variants[name].scenario
+        if scenario.based_on:
+            return share_of(scenario) * self.increment(scenario.based_on, column)
+        return -self.of(scenario.baseline, column)
+
     def money(self, value: float) -> str:
-        return "unknown" if isnan(value) else f"{value:,.0f} {self.study.currency}"
+        return "unknown" if isnan(value) else f"{round(value):,} {self.study.currency}"
+
+
+def share_of(scenario: Scenario) -> float:
+    return 1.0 if scenario.share is None else scenario.share
 
 
 def figure(value: float) -> str:

@@ -5,19 +5,19 @@ from math import isclose, isnan
 
 import pandas as pd
 
-from damrisk.explanation.case import Case, Step, figure
+from damrisk.explanation.case import Case, Step, figure, share_of
 from damrisk.explanation.evacuation import by_ranges
 from damrisk.study.people import Population, WarningCase
 
 
 def share_steps(case: Case) -> Iterator[Step]:
     scenario = case.variant.scenario
-    source, share = scenario.based_on, 1.0 if scenario.share is None else scenario.share
-    suffix = "_incremental" if scenario.share_of == "incremental" else ""
+    source, share = scenario.based_on or "", share_of(scenario)
+    look_up = case.increment if scenario.share_of == "incremental" else case.of
     plus = f", on top of those of {scenario.baseline}" if scenario.baseline else ""
     yield "Rule", f"{figure(share)} x the {scenario.share_of} consequences of {source}{plus}"
     for label, column, show in (("Deaths", "fatalities", figure), ("Damage", "damage", case.money)):
-        taken, ground = case.of(source, column + suffix), case.of(scenario.baseline, column)
+        taken, ground = look_up(source, column), case.of(scenario.baseline, column)
         own = case.of(case.scenario, column)
         working = f"{figure(share)} x {show(taken)}"
         if scenario.baseline:
@@ -30,25 +30,24 @@ def share_steps(case: Case) -> Iterator[Step]:
 
 
 def increment_steps(case: Case) -> Iterator[Step]:
-    baseline, is_share = case.study.baseline_of(case.scenario), case.variant.scenario.based_on
+    baseline, source = case.study.baseline_of(case.scenario), case.variant.scenario.based_on
     if case.variant.no_breach:
         yield "None", "this is a baseline: the dam stands"
         return
-    if not is_share:
+    if not source:
         yield "Baseline", baseline or "none, so all of the harm is the breach's"
     for label, column, show in (("Deaths", "fatalities", figure), ("Damage", "damage", case.money)):
         own, before = case.of(case.scenario, column), case.of(baseline, column)
-        if is_share:
-            yield label, show(case.of(case.scenario, f"{column}_incremental"))
-        elif baseline:
+        increment = case.increment(case.scenario, column)
+        if source and not isnan(own) and not isclose(own, increment):
+            yield label, f"{show(increment)}, the same share of the increment of {source}"
+        elif baseline and not source:
             yield label, f"{show(own)} - {show(before)} = {show(own - before)}"
 
 
 def annual_steps(case: Case, points: pd.DataFrame, individual: pd.DataFrame) -> Iterator[Step]:
     """`points` are the scenario's rows of fn_points; `individual` the zone's individual risk."""
-    deaths = case.of(case.scenario, "fatalities_incremental")
-    if not case.is_wet and not case.variant.scenario.based_on:
-        deaths -= case.of(case.study.baseline_of(case.scenario), "fatalities")
+    deaths = case.increment(case.scenario, "fatalities")
     risks = dict(zip(individual["option"], individual["individual_risk"], strict=True))
     for option, probability in zip(points["option"], points["annual_probability"], strict=True):
         yield (

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from damrisk.explanation import derived
 from damrisk.explanation.buildings import collapse_steps, damage_steps
-from damrisk.explanation.case import Case, Section
+from damrisk.explanation.case import Case, Section, share_of
 from damrisk.explanation.evacuation import evacuation_steps
 from damrisk.explanation.mortality import mortality_steps
 from damrisk.explanation.water import exposure_steps, water_steps
@@ -35,14 +35,20 @@ def _own_sections(case: Case) -> Iterator[Section]:
         yield "Share", derived.share_steps(case)
     else:
         yield "Water", water_steps(case)
-    if case.is_wet and not case.variant.scenario.based_on:
-        steps, collapsed = collapse_steps(case)
-        yield "Exposed", exposure_steps(case)
-        yield "Evacuation", evacuation_steps(case)
-        yield "Collapse", steps
-        yield "Deaths", mortality_steps(case, collapsed)
-        yield "Damage", damage_steps(case, collapsed)
+        yield from _loss_sections(case) if case.is_wet else ()
     yield "Increment", derived.increment_steps(case)
+
+
+def _loss_sections(case: Case) -> Iterator[Section]:
+    if case.kinds.empty:
+        yield "Exposed", [("Nothing", "the zone has no parcels, so it has no deaths and no damage")]
+        return
+    steps, collapsed = collapse_steps(case)
+    yield "Exposed", exposure_steps(case)
+    yield "Evacuation", evacuation_steps(case)
+    yield "Collapse", steps
+    yield "Deaths", mortality_steps(case, collapsed)
+    yield "Damage", damage_steps(case, collapsed)
 
 
 def population_sections(case: Case, name: str) -> Iterator[Section]:
@@ -55,7 +61,7 @@ def population_sections(case: Case, name: str) -> Iterator[Section]:
             yield f"Named population ({each.scenario})", steps
         elif joined:
             scenario = each.variant.scenario
-            share = 1.0 if scenario.share is None else scenario.share
+            share = share_of(scenario)
             rule = f"{share:g} x the {scenario.share_of} chance and deaths of {scenario.based_on}"
             yield f"Share ({each.scenario})", [("Rule", rule)]
     if not joined:
