@@ -17,7 +17,8 @@ from damrisk.phrases import listing, suggestion
 from damrisk.read.raster_files import raster_files, raster_place, raster_tiles, refuse_disguised
 from damrisk.read.raster_grid import Grid
 from damrisk.read.raster_open import Dataset, gdal_settings, header, reading
-from damrisk.read.raster_vrt import Footprint, is_vrt, vrt_footprints
+from damrisk.read.raster_truncation import refuse_cut_short
+from damrisk.read.raster_vrt import Footprint, Reach, is_vrt, vrt_footprints
 from damrisk.study.sources import RasterSource
 
 _AS_TILES = "Save it in tiles: gdal_translate -co TILED=YES -co COMPRESS=DEFLATE OLD NEW.tif"
@@ -47,10 +48,11 @@ def describe_raster(source: RasterSource, key: str) -> RasterInfo:
     """Check the header, and every file that the raster depends on. No cell is read."""
     place = raster_place(source, key)
     files = raster_files(source, key)
-    tiles = [tile for tile in raster_tiles(source, key) if not is_vrt(tile)]
-    refuse_disguised(tiles + [f for f in files[1:] if f.suffix.lower() in (".msk", ".ovr")], place)
+    tiles = {tile: reach for tile, reach in raster_tiles(source, key).items() if not is_vrt(tile)}
+    opened_by_gdal = [path for path in files[1:] if path.suffix.lower() in (".msk", ".ovr")]
+    refuse_disguised([*tiles, *opened_by_gdal], place)
     with gdal_settings():
-        blocks = [_tile_block_shape(tile, place) for tile in tiles]
+        blocks = [_check_tile(tile, reach, place) for tile, reach in tiles.items()]
         with reading(place):
             variable = _variable(source, place)
             with header(source.path, variable) as dataset:
@@ -81,7 +83,7 @@ def _describe(
     side = max(dataset.shape)
     limits.refuse_over(side, limits.RASTER_SIDE_CELLS, "cells on a side", place=place, mend=mend)
     index = _band(dataset, source, place) - 1
-    _refuse_cut_short(dataset, source.path, place)
+    refuse_cut_short(dataset, source.path, place)
     file_crs = _horizontal(pyproj.CRS.from_wkt(dataset.crs.to_wkt())) if dataset.crs else None
     info = RasterInfo(
         crs=_crs(source, file_crs, place),
@@ -110,13 +112,18 @@ def _describe(
     return info
 
 
-def _tile_block_shape(tile: Path, place: str) -> tuple[int, int]:
-    """Open each tile now, for GDAL can pass over one that it fails to open later."""
+def _check_tile(tile: Path, reach: Reach, place: str) -> tuple[int, int]:
+    """Returns its blocks' shape. GDAL can take a faulty tile for nodata, so look at each first."""
     place = f"{place}: tile {tile}"
     with reading(place), header(tile) as dataset:
         if dataset.tags(ns="OVERVIEWS"):
             raise InputError(f"{place}: it keeps its overviews elsewhere. Export it again.")
-        _refuse_cut_short(dataset, tile, place)
+        if reach[0] >= dataset.width + 1 or reach[1] >= dataset.height + 1:
+            raise InputError(
+                f"{place}: it has {dataset.width} x {dataset.height} cells, fewer than the VRT "
+                "takes from it. Export the whole map again."
+            )
+        refuse_cut_short(dataset, tile, place)
         height, width = dataset.block_shapes[0]
         return height, width
 
@@ -153,17 +160,6 @@ def _band(dataset: Dataset, source: RasterSource, place: str) -> int:
     if dataset.dtypes[source.band - 1].startswith("complex"):
         raise InputError(f"{place}: its cells are complex numbers. Give the model's own grid.")
     return source.band
-
-
-def _refuse_cut_short(dataset: Dataset, path: Path, place: str) -> None:
-    """GDAL can fill the missing end of a raw file with zeros, which would be dry ground."""
-    if dataset.driver != "EHdr":
-        return
-    needed = dataset.height * dataset.width * sum(np.dtype(t).itemsize for t in dataset.dtypes)
-    if (size := path.stat().st_size) < needed:
-        raise InputError(
-            f"{place}: it is cut short: {size:,} bytes of {needed:,}. Copy or export it again."
-        )
 
 
 def _transform(transform: Affine, place: str) -> Affine:

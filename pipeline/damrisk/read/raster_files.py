@@ -9,7 +9,7 @@ from pathlib import Path
 from damrisk.errors import InputError
 from damrisk.findings import Finding
 from damrisk.phrases import listing
-from damrisk.read.raster_vrt import is_vrt, vrt_tiles
+from damrisk.read.raster_vrt import Reach, is_vrt, vrt_tiles
 from damrisk.study.sources import RasterSource
 
 # GDAL takes the grid, CRS, nodata, scale or mask from these. Some follow the whole file name and
@@ -27,8 +27,10 @@ def raster_place(source: RasterSource, key: str) -> str:
 
 
 def placed(finding: Finding, source: RasterSource, key: str) -> Finding:
-    """Start the message with the raster that it is about."""
-    return replace(finding, message=f"{raster_place(source, key)}: {finding.message}")
+    """Start the message with its scenario and raster. It goes into reports, so names no folder."""
+    where = key.partition(": ")[2] or key
+    message = f"{where[:1].upper()}{where[1:]}: {source.path.name}: {finding.message}"
+    return replace(finding, message=message)
 
 
 def raster_files(source: RasterSource, key: str) -> tuple[Path, ...]:
@@ -47,12 +49,12 @@ def raster_files(source: RasterSource, key: str) -> tuple[Path, ...]:
     return tuple(dict.fromkeys([source.path, *tiles, *sidecars]))
 
 
-def raster_tiles(source: RasterSource, key: str) -> list[Path]:
+def raster_tiles(source: RasterSource, key: str) -> dict[Path, Reach]:
     """The files that a VRT names, at any depth; none for another format."""
     place = raster_place(source, key)
     if not os.path.isfile(source.path):  # noqa: PTH113 (Path.is_file raises on a long name)
         raise InputError(f"{place}: there is no such file. Correct the path.")
-    return vrt_tiles(source.path, place) if is_vrt(source.path) else []
+    return vrt_tiles(source.path, place) if is_vrt(source.path) else {}
 
 
 def tile_findings(source: RasterSource) -> Iterator[Finding]:

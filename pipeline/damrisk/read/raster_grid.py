@@ -3,11 +3,12 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyproj
 from affine import Affine
+from numpy.typing import NDArray
 
 from damrisk.records import Floats
 
@@ -82,7 +83,7 @@ class Grid:
             self.projection_to(other.crs) is None
         )
 
-    def to_map(self, columns: Floats, rows: Floats) -> tuple[Floats, Floats]:
+    def to_map(self, columns: NDArray[Any], rows: NDArray[Any]) -> tuple[Floats, Floats]:
         t = self.transform
         return t.c + t.a * columns + t.b * rows, t.f + t.d * columns + t.e * rows
 

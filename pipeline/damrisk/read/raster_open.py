@@ -1,8 +1,10 @@
 """Opens rasters through GDAL: listed formats only, with no code and no network."""
 
+import logging
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
+from logging.handlers import BufferingHandler
 from pathlib import Path
 from typing import Any
 
@@ -47,9 +49,7 @@ def reading(place: str) -> Iterator[None]:
     try:
         yield
     except (RasterioError, CPLE_BaseError, UnicodeError) as error:
-        cause: BaseException = error
-        while cause.__cause__:
-            cause = cause.__cause__
+        cause = error.__cause__ or error  # rasterio's own text only points to it
         raise InputError(
             f"{place}: the raster cannot be read; it may be cut short or damaged "
             f"({str(cause).strip()[:300]}). Copy or export it again, as GeoTIFF, .vrt, "
@@ -68,11 +68,18 @@ def open_dataset(path: Path, variable: str | None = None) -> Dataset:
 
 @contextmanager
 def header(path: Path, variable: str | None = None) -> Iterator[Dataset]:
-    """Open a raster that may turn out to have no place on the ground."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", NotGeoreferencedWarning)
-        dataset = open_dataset(path, variable)
+    """Open a raster for the first time, when it may have no place on the ground or lack tags."""
+    log, complaints = logging.getLogger("rasterio"), BufferingHandler(capacity=1000)
+    log.addHandler(complaints)
     try:
-        yield dataset
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", NotGeoreferencedWarning)
+            dataset = open_dataset(path, variable)
     finally:
-        dataset.close()
+        log.removeHandler(complaints)
+    with closing(dataset):
+        # GDAL only warns of a TIFF tag that is cut off, which may have held the scale or nodata.
+        for message in (record.getMessage() for record in complaints.buffer):
+            if "IO error during reading" in message:
+                raise RasterioError(message)
+        yield dataset

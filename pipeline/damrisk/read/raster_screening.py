@@ -114,7 +114,7 @@ class Tally:
 
 def screen(tally: Tally, info: RasterInfo, unit: str) -> Iterator[Finding]:
     """Refuse values that cannot be right, and yield findings, without their place, on the rest."""
-    expected = getattr(info.source, "expected_max", None)
+    expected = info.source.expected_max
     if expected is None:
         _refuse_marks(tally, info, unit)
         cause = _CAUSES.get(tally.role, _WRONG_UNIT)
@@ -139,7 +139,7 @@ def screen(tally: Tally, info: RasterInfo, unit: str) -> Iterator[Finding]:
 
 def screen_difference(tally: Tally, level: RasterInfo) -> Iterator[Finding]:
     """Screen the depths, in metres, that come from a water level and a terrain."""
-    if getattr(level.source, "expected_max", None) is None:
+    if level.source.expected_max is None:
         cause = _WRONG_PAIR
         yield from _against_limits(tally, level.place, "m", "its depths over the terrain", cause)
 

@@ -4,6 +4,7 @@ A VRT can hold code, name a server or expose any file's bytes, so whatever is no
 is refused.
 """
 
+import math
 import os
 import re
 from pathlib import Path, PureWindowsPath
@@ -13,6 +14,7 @@ from damrisk import limits
 from damrisk.errors import InputError
 
 Footprint = tuple[float, float, float, float]  # column, row, width, height
+Reach = tuple[float, float]  # how many columns and rows of a tile a VRT counts on
 
 _SOURCES = ("simplesource", "complexsource", "averagedsource")
 _ALLOWED = {
@@ -76,39 +78,43 @@ def is_vrt(path: Path) -> bool:
     return path.suffix.lower() == ".vrt"
 
 
-def vrt_tiles(path: Path, place: str) -> list[Path]:
+def vrt_tiles(path: Path, place: str) -> dict[Path, Reach]:
     """Every file that the VRT names, nested VRTs and their tiles included."""
-    found: dict[Path, None] = {}
+    found: dict[Path, Reach] = {}
 
     def visit(vrt: Path, within: tuple[Path, ...]) -> None:
-        for element in _parse(vrt, place).iter("sourcefilename"):
+        named = ((e, part) for part in _parse(vrt, place).iter() for e in part)
+        for element, part in (pair for pair in named if pair[0].tag == "sourcefilename"):
             tile = _tile(element, vrt, place)
             if tile in within or len(within) > limits.VRT_NESTING:
                 raise InputError(f"{place}: its VRTs name one another without end. {_MEND}")
             if tile not in found:
-                found[tile] = None
+                found[tile] = (0, 0)
                 if is_vrt(tile):
                     visit(tile, (*within, tile))
+            x, y, width, height = _rectangle(part.find("srcrect")) or (0, 0, 0, 0)
+            found[tile] = (max(found[tile][0], x + width), max(found[tile][1], y + height))
 
     visit(path, (path,))
     if not found:
         raise InputError(f"{place}: the VRT names no tile. Export it again.")
-    return list(found)
+    return found
 
 
 def vrt_footprints(path: Path, band: int, place: str) -> tuple[Footprint, ...] | None:
     """The parts of the grid that the band's tiles cover, or None if the VRT does not say."""
     bands = _parse(path, place).findall("vrtrasterband")
-    rectangles = [part.find("dstrect") for part in bands[band - 1] if part.tag in _SOURCES]
-    footprints = []
-    for rectangle in rectangles:
-        try:
-            sides = {} if rectangle is None else rectangle.attrib
-            x, y, width, height = (float(sides[k]) for k in ("xoff", "yoff", "xsize", "ysize"))
-        except (KeyError, ValueError):
-            return None
-        footprints.append((x, y, width, height))
-    return tuple(footprints)
+    found = [_rectangle(part.find("dstrect")) for part in bands[band - 1] if part.tag in _SOURCES]
+    return tuple(filter(None, found)) if all(found) else None
+
+
+def _rectangle(element: ElementTree.Element | None) -> Footprint | None:
+    try:
+        sides = {} if element is None else element.attrib
+        x, y, width, height = (float(sides[name]) for name in ("xoff", "yoff", "xsize", "ysize"))
+    except (KeyError, ValueError):
+        return None
+    return (x, y, width, height) if math.isfinite(x + y + width + height) else None
 
 
 def _parse(path: Path, place: str) -> ElementTree.Element:

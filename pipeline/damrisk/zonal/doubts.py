@@ -13,7 +13,7 @@ from damrisk.zonal.scan import Scan
 from damrisk.zonal.surroundings import SIDES
 
 
-def doubts_about(scan: Scan, hydraulics: Hydraulics) -> Iterator[tuple[str, Finding]]:
+def doubts_about_values(scan: Scan) -> Iterator[tuple[str, Finding]]:
     """Findings, each with the key of its raster. Implausible values are refused."""
     lead = scan.water.lead
     for role, raster in scan.water.rasters.items():
@@ -22,6 +22,11 @@ def doubts_about(scan: Scan, hydraulics: Hydraulics) -> Iterator[tuple[str, Find
             yield role, finding
     if lead.role == "water_level":
         yield from ((lead.role, f) for f in screen_difference(scan.tallies["depth"], lead.info))
+
+
+def doubts_about_shapes(scan: Scan, hydraulics: Hydraulics) -> Iterator[tuple[str, Finding]]:
+    """Findings on where the water lies, each with the key of its raster."""
+    lead = scan.water.lead
     yield from ((lead.role, finding) for finding in _about_the_water(scan, hydraulics))
     yield from _about_gaps(scan)
 

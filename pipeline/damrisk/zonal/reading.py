@@ -11,7 +11,7 @@ from damrisk.read.raster_grid import Grid, extent_text
 from damrisk.study.flood import FloodRasters
 from damrisk.units import UnitSystem
 from damrisk.zonal.coverage import Coverage
-from damrisk.zonal.doubts import doubts_about
+from damrisk.zonal.doubts import doubts_about_shapes, doubts_about_values
 from damrisk.zonal.outlines import Outlines
 from damrisk.zonal.sample import FloodSample
 from damrisk.zonal.scan import Scan
@@ -44,8 +44,9 @@ class FloodReader:
         scan.run(self.threads, progress)
         if coverage.measured.all() and not scan.covered_cells.any():
             raise self._no_overlap(water)
+        findings = tuple(doubts_about_values(scan))
         hydraulics = hydraulics_of(scan)
-        findings = tuple(doubts_about(scan, hydraulics))
+        findings += tuple(doubts_about_shapes(scan, hydraulics))
         return FloodSample(hydraulics, scan.preview(), findings)
 
     def _coverage(self, grid: Grid) -> Coverage:
