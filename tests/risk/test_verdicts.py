@@ -8,6 +8,7 @@ from damrisk.records import Harm, Outcome, People
 from damrisk.risk.tolerability import RiskFigures, judge
 from damrisk.study.risk import Tolerability
 from damrisk.study.sources import TableSource
+from damrisk.write.tables import write_csv_tables
 from makers.risk import OUTCOMES, tables_of
 
 OWN = """guideline,test,bound,n,limit,beyond
@@ -126,3 +127,11 @@ def test_faulty_limits(tmp_path, old, new, words):
     with pytest.raises(InputError, match=r"own\.csv") as raised:
         guideline("owner", limits)
     assert words in str(raised.value)
+
+
+def test_a_runs_own_table_of_limits_can_be_given_back(tmp_path):
+    first = tables_of(tmp_path, "", breach="annual_probability = 1e-4")
+    write_csv_tables({"copy": first["risk_limits"]}, tmp_path)
+    terms = '[tolerability]\nlimits = "copy.csv"'
+    second = tables_of(tmp_path, terms, breach="annual_probability = 1e-4")
+    assert second["verdicts"].equals(first["verdicts"])
