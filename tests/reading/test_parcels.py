@@ -46,6 +46,13 @@ def test_a_column_that_is_all_blank_is_refused(tmp_path):
         parcels_of(write_lots(tmp_path / "lots.gpkg", people=["", " "]), pop_day="people")
 
 
+def test_money_is_not_taken_for_people(tmp_path):
+    path = write_lots(tmp_path / "lots.gpkg", house=[417_000], town=[2e8])
+    assert "crowded_parcels" in parcels_of(path, pop_day="house")[1]
+    with pytest.raises(InputError, match="pop_day: 200,000,000 people is over the limit"):
+        parcels_of(path, pop_day="town")
+
+
 def test_repeated_and_blank_ids_keep_every_row(tmp_path):
     path = write_lots(tmp_path / "lots.gpkg", [lot(0)] * 5, pid=["07", "7", "07", None, "07"])
     inventory, found = parcels_of(path, id="pid")

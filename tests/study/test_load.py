@@ -70,6 +70,8 @@ def test_escapes_outside_paths_keep_their_meaning(load):
         ("day = 2", "day = true", "Give text in quotes, a list in [ ] or a number."),
         ("day = 2", "day = nan", "[parcels] pop_day: NaN is not a finite number"),
         ("day = 2", 'day = ["a", "A"]', "would count a column twice"),
+        ("day = 2", "day = 2\ncontents_ratio = 50", "50 is too large. Give 10 or less."),
+        ("day = 2", 'day = 2\ncontents_ratio = "usace"', 'Did you mean "usace_1996"?'),
         ("day = 2", "day = 2,5", "line 7, `pop_day = 2,5`"),
         ("day = 2", "day = 2\npop_day = 3", "line 8, `pop_day = 3`: this is given twice"),
         ("day = 2", 'day = 2\ncurrency = "CAD"', "Move it above the first [table]."),

@@ -9,15 +9,17 @@ import numpy as np
 import pyproj
 import shapely
 
+from damrisk import limits
 from damrisk.data import data_file
 from damrisk.errors import InputError, Problems
 from damrisk.findings import Findings
 from damrisk.read import nsi
-from damrisk.read.attributes import Attributes, join_table
+from damrisk.read.attributes import Attributes
 from damrisk.read.census import Spread, spread_census
 from damrisk.read.codes import CODED_KEYS, check_code_table, mapped
 from damrisk.read.estimates import contents_ratios, people_from_rates
 from damrisk.read.ids import parcel_ids, unique
+from damrisk.read.join import join_table
 from damrisk.read.layer import read_layer
 from damrisk.read.table import read_table
 from damrisk.read.vector_files import TABLE_SUFFIXES, files_of
@@ -188,6 +190,9 @@ def _settle_blanks(
             )
         else:
             columns[key] = attributes.or_zero(columns[key], key, getattr(parcels, key))
+    for key in PEOPLE:
+        place, mend = f"{attributes.key} {key}", "Check that it names the right column."
+        limits.refuse_over(columns[key].sum(), limits.PEOPLE, "people", place=place, mend=mend)
     if (crowded := np.maximum(columns["pop_day"], columns["pop_night"]) > CROWD).any():
         attributes.findings.warn(
             "crowded_parcels",

@@ -11,7 +11,7 @@ from damrisk.read.codes import plain_code, translate, with_counts
 from damrisk.read.columns import Table
 from damrisk.read.table import read_table
 from damrisk.records import Bools, Floats, Ints, Texts
-from damrisk.study.assets import Parcels
+from damrisk.study.assets import MOST_CONTENTS_RATIO, Parcels
 from damrisk.study.sources import TableSource
 
 DEFAULT_LAND_USE = "residential"
@@ -96,7 +96,9 @@ def contents_ratios(
     names = [plain_code(name) for name in table.text("occupancy")]
     if len(set(names)) < len(names):
         raise InputError(f"{key}: {table.name} lists an occupancy twice. Keep one row for each.")
-    ratios = dict(zip(names, table.numbers("ratio", minimum=0), strict=True))
+    ratios = dict(
+        zip(names, table.numbers("ratio", minimum=0, maximum=MOST_CONTENTS_RATIO), strict=True)
+    )
     known = translate(occupancy, {name: name for name in names})
     other = wanted & (known == "")
     if other.any() and OTHER_OCCUPANCY not in ratios:

@@ -14,6 +14,8 @@ BUILT_IN_RATIOS = "usace_1996"
 Columns = Name | Annotated[list[Name], Field(min_length=1)]
 # A column, columns to add, or one number for all.
 Amount = Columns | NotNegative
+MOST_CONTENTS_RATIO = 10  # our own bound, to catch a percentage
+Ratio = Annotated[float, Field(ge=0, le=MOST_CONTENTS_RATIO)]
 
 
 class Join(LayerSource):
@@ -45,9 +47,7 @@ class AssetKeys(LayerOptions):
     structure_value: Amount | None = None
     contents_value: Amount | None = None
     contents_ratio: (
-        Annotated[
-            str | NotNegative | TableSource, BeforeValidator(name_or_file((BUILT_IN_RATIOS,)))
-        ]
+        Annotated[str | Ratio | TableSource, BeforeValidator(name_or_file((BUILT_IN_RATIOS,)))]
         | None
     ) = None
     pop_day: Amount | None = None
