@@ -11,13 +11,13 @@ from damrisk.economics.benefits import Uncertain
 from damrisk.economics.condition import Condition
 from damrisk.economics.draws import Estimate, Stream
 from damrisk.economics.function_sampling import sample_functions
-from damrisk.economics.integration import Integrals, Integrator
+from damrisk.economics.integration import Integrals, integrate_plain
 from damrisk.economics.performance import EVENT_DRAWS, non_exceedance
 from damrisk.progress import Progress, part_of, silent
 from damrisk.records import Floats
 
 Method = Literal["function", "annual_flood"]
-MOST_YEARS_AS_CHECK = 2**20
+MOST_YEARS_AS_CHECK = 2**21
 
 
 @dataclass(frozen=True)
@@ -52,8 +52,9 @@ class Analysis:
     @property
     def share_beyond(self) -> float:
         """Of the damage: from stages above the end of the first table to end."""
-        total = self.functions.damage.sum()
-        return float(self.functions.damage_beyond.sum() / total) if total else 0.0
+        return float(
+            self.functions.share_above(np.array([self.condition.first_table_to_end()[1]]))[0]
+        )
 
 
 def analyse(
@@ -77,15 +78,15 @@ def analyse(
         most_years=MOST_YEARS if method == "annual_flood" else MOST_YEARS_AS_CHECK,
         progress=part_of(progress, 0.6, 1),
     )
-    event_draws = Stream(seed).next(EVENT_DRAWS)
+    contained = non_exceedance(distinct, events, Stream(seed).next(EVENT_DRAWS))
     analyses = {
         condition: Analysis(
             condition,
             method,
-            plain=Integrator(condition).integrate(None),
+            plain=integrate_plain(condition),
             functions=sample.integrals[condition],
             floods=floods[condition],
-            non_exceedance=non_exceedance(condition, events, event_draws),
+            non_exceedance=contained[condition],
         )
         for condition in distinct
     }

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from damrisk.economics.condition import Condition
+from damrisk.economics.condition import Condition, by_river
 from damrisk.economics.draws import SEQUENCES, Draws, Estimate, Stream, sequence_sums
 from damrisk.economics.pearson import exceedance
 from damrisk.progress import Progress, silent
@@ -45,16 +45,17 @@ def sample_annual_floods(
             draws = stream.next(PIECE)
             years += PIECE
             progress(f"Sampling {years:,} annual floods", years / most_years)
-            for condition in unsettled:
-                sums[condition] += sequence_sums(_outcomes(condition, draws))
+            for river, group in by_river(unsettled).items():
+                stage_m = river.stage_m(draws.flood, draws)
+                for condition in group:
+                    sums[condition] += sequence_sums(_outcomes(condition, stage_m, draws))
         averages |= {condition: _averages(sums[condition], years) for condition in unsettled}
         unsettled = [each for each in unsettled if not averages[each].within(tolerance)]
     return averages
 
 
-def _outcomes(condition: Condition, draws: Draws) -> Floats:
+def _outcomes(condition: Condition, stage_m: Floats, draws: Draws) -> Floats:
     """By year: the damage under each function, then the chance that the target was exceeded."""
-    stage_m = condition.river.stage_m(draws.flood, draws)
     fate = exceedance(draws.failure)
     inside_m, passed = np.full(len(draws), np.nan), np.zeros(len(draws))
     for chance, level in condition.inundations(stage_m, draws):

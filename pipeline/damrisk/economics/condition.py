@@ -1,5 +1,6 @@
 """One damage reach under one plan in one year: the chain from a flood to its damage."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -57,6 +58,17 @@ class Condition:
     target_m: float  # the stage that performance is judged by; with a levee, its top
     levee: Levee | None = None
 
+    @property
+    def breaks_m(self) -> Floats:
+        """The river stages at which damage or performance bends or jumps."""
+        return np.concatenate(
+            [
+                [self.target_m, self.first_table_to_end()[1]],
+                [] if self.levee is None else self.levee.breaks_m,
+                *(function.stage_m for function in self.damages),
+            ]
+        )
+
     def failure_chance(self, stage_m: Floats) -> Floats:
         """That the target is exceeded or the levee lets the river in, given the river's stage."""
         if self.levee is not None:
@@ -84,3 +96,11 @@ class Condition:
         if self.levee is not None and self.levee.transfers:
             ends["levee"] = min(float(table.curve.x[-1]) for table in self.levee.transfers)
         return min(ends.items(), key=lambda end: end[1])
+
+
+def by_river(conditions: Iterable[Condition]) -> dict[River, list[Condition]]:
+    """Plans that leave the river alone can share its sampled stages."""
+    groups: dict[River, list[Condition]] = {}
+    for condition in dict.fromkeys(conditions):
+        groups.setdefault(condition.river, []).append(condition)
+    return groups

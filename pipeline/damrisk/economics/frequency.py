@@ -33,7 +33,7 @@ class LogPearson:
         factor = frequency_factor(self.skew, z)
         if error is not None:
             factor = confidence_factor(factor, error, self.record_years)
-        return np.exp(np.log(10) * (self.log_mean + self.log_sd * factor))
+        return np.asarray(np.exp(np.log(10) * (self.log_mean + self.log_sd * factor)))
 
 
 def confidence_factor(factor: Floats, error: Floats, record_years: float) -> Floats:

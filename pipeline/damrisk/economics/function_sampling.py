@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from damrisk.economics.condition import Condition
+from damrisk.economics.bands import Bands
+from damrisk.economics.condition import Condition, by_river
 from damrisk.economics.draws import Estimate, Stream
-from damrisk.economics.integration import PIECE, Integrals, Integrator
+from damrisk.economics.integration import Integrals, integrate
 from damrisk.progress import Progress, silent
 from damrisk.records import Floats
 
@@ -27,16 +28,18 @@ def sample_functions(
     conditions: Iterable[Condition], *, seed: int, tolerance: float, progress: Progress = silent
 ) -> FunctionSample:
     """Double the draws until every mean damage and exceedance is within the tolerance."""
-    integrators = {condition: Integrator(condition) for condition in dict.fromkeys(conditions)}
-    pieces: dict[Condition, list[Integrals]] = {condition: [] for condition in integrators}
+    groups = {Bands(group): group for group in by_river(conditions).values()}
+    parts: dict[Condition, list[Integrals]] = {c: [] for group in groups.values() for c in group}
     stream, cost_error = Stream(seed), np.empty(0)
     while True:
         draws = stream.next(len(cost_error) or FEWEST_DRAWS)
         cost_error = np.append(cost_error, draws.cost)
-        for done, (condition, integrator) in enumerate(integrators.items()):
-            progress(f"Sampling {len(cost_error):,} sets of curves", done / len(integrators))
-            pieces[condition] += [integrator.integrate(piece) for piece in draws.pieces(PIECE)]
-        integrals = {condition: _joined(parts) for condition, parts in pieces.items()}
+        for done, (bands, group) in enumerate(groups.items()):
+            progress(f"Sampling {len(cost_error):,} sets of curves", done / len(groups))
+            for column, chances in bands.sampled_chances(draws):
+                for condition in group:
+                    parts[condition].append(integrate(condition, bands, column, chances))
+        integrals = {condition: Integrals.joined(each) for condition, each in parts.items()}
         settled = all(
             Estimate.of(values).within(tolerance)
             for each in integrals.values()
@@ -44,11 +47,3 @@ def sample_functions(
         )
         if settled or len(cost_error) >= MOST_DRAWS:
             return FunctionSample(integrals, cost_error)
-
-
-def _joined(parts: list[Integrals]) -> Integrals:
-    return Integrals(
-        np.concatenate([part.damage for part in parts]),
-        np.concatenate([part.exceedance for part in parts]),
-        np.concatenate([part.damage_beyond for part in parts]),
-    )

@@ -1,4 +1,4 @@
-"""Stage-damage functions from parcels and modelled floods (EM 1110-2-1619, Table 6-1, Figure 6-1)."""
+"""Stage-damage functions from parcels and modelled floods (EM 1110-2-1619, chapter 6)."""
 
 from dataclasses import dataclass
 from itertools import pairwise
@@ -13,7 +13,7 @@ from damrisk.records import Floats, Ints
 
 DRAWS = 128
 FINEST_STEP_M = 0.05
-ABOUT_STAGES = 50
+ABOUT_STAGES = 100
 _PARCELS_AT_ONCE = 256
 # One value from each equally likely slice of the normal distribution, with its variance restored.
 _SLICES = deviate(1 - (np.arange(DRAWS) + 0.5) / DRAWS)

@@ -33,8 +33,10 @@ def frequency_factor(skew: float, z: ArrayLike) -> Floats:
 @lru_cache(maxsize=64)
 def _factors(skew: float) -> Floats:
     # Tabulated, because inverting the gamma function for each of a million floods is slow.
-    if abs(skew) < 1e-3:
-        return _DEVIATES + (_DEVIATES**2 - 1) * skew / 6
+    if abs(skew) < 0.02:
+        # Wilson and Hilferty's form, since the gamma function loses digits at so large a shape.
+        shifted = _DEVIATES - skew / 6
+        return shifted * (1 + skew * shifted / 6 + (skew * shifted) ** 2 / 108)
     if skew < 0:
         return -_factors(-skew)[::-1]
     shape, tail = 4 / skew**2, exceedance(np.abs(_DEVIATES))

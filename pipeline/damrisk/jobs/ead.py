@@ -96,7 +96,7 @@ def _work_out(
     if built:
         from damrisk.jobs.ead_zones import flood_table, zone_damage
 
-        tables["floods"] = flood_table(built, analyses, draws, findings)
+        tables["floods"] = flood_table(built, analyses, findings)
         if (zones := zone_damage(study, built, analyses, draws)) is not None:
             tables["zone_damage"] = pd.DataFrame(zones.drop(columns="geometry"))
 

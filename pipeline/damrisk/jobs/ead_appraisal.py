@@ -109,7 +109,7 @@ class Appraisal:
             self.analyses[Case(plan, each)] for each in ([reach] if reach else self.reaches)
         ]
         has_future = self.study.economics.future_year is not None
-        beyond = sum(each.share_beyond * each.damage().mean for each in analyses)
+        beyond = np.nansum([each.share_beyond * each.damage().mean for each in analyses])
         return {
             "expected_annual_damage": base.mean,
             "damage_standard_error": sum(each.estimates()[0].standard_error for each in analyses),

@@ -187,12 +187,12 @@ def _profiles(
         if (outside := waters[-1].outside_share).any():
             reading.findings.warn(
                 "assets_outside_grid",
-                f"{key}: all or part of {counted(np.count_nonzero(outside), 'parcel')}, worth "
+                f"{key}: all or part of {counted(int(np.count_nonzero(outside)), 'parcel')}, worth "
                 f"{value @ outside:,.0f}, lies outside the grid. Their flooding is unknown, and is "
                 "not in the results. Extend the model if water could reach them.",
             )
     wet_share = np.array([water.wet_share for water in waters])
-    exposed = 1.0 * (wet_share > 0) if site.keys.exposure == "whole" else wet_share
+    exposed = np.ceil(wet_share.clip(max=1)) if site.keys.exposure == "whole" else wet_share
     return Profiles(stages_m[order], np.array([water.depth_m for water in waters]), exposed)
 
 

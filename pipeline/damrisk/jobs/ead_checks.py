@@ -8,7 +8,7 @@ import numpy as np
 from damrisk.economics.analysis import Analysis
 from damrisk.economics.condition import Condition
 from damrisk.economics.frequency import Graphical
-from damrisk.economics.integration import Integrator
+from damrisk.economics.integration import integrate_plain
 from damrisk.economics.pearson import deviate, exceedance
 from damrisk.errors import InputError
 from damrisk.findings import Findings
@@ -16,12 +16,13 @@ from damrisk.phrases import listing
 from damrisk.read.ead_table import Reading
 from damrisk.study.ead import WITHOUT, EadStudy
 from damrisk.study.ead_cases import Case, Description
-from damrisk.write.rounding import percent, probability
+from damrisk.write.rounding import percent
 
 # Our own thresholds, for what is worth a warning.
 LARGE_SHARE = 0.10
 MOST_FROM_FLAT_START = 0.02
 NEARLY_EVERY_YEAR = 0.9
+NEGLIGIBLE_DAMAGE = 0.005
 STANDARD_ERRORS_APART = 5
 
 
@@ -33,7 +34,7 @@ def refuse_late_start(case: Case, condition: Condition, reading: Reading) -> Non
     chance = float(exceedance(frequency.z[0]))
     stage_m = condition.river.stage_m(frequency.z[:1])
     from_flat = (1 - chance) * float(np.sum(condition.damage(stage_m)))
-    total = Integrator(condition).integrate(None).damage.sum()
+    total = integrate_plain(condition).damage.sum()
     if from_flat > MOST_FROM_FLAT_START * total or (
         chance < NEARLY_EVERY_YEAR and condition.failure_chance(stage_m)[0] > 0
     ):
@@ -75,70 +76,52 @@ def check_plans(study: EadStudy, cases: Mapping[Case, Description], findings: Fi
 
 
 def check_results(analyses: Mapping[Case, Analysis], tolerance: float, findings: Findings) -> None:
-    def report(
-        tell: Callable[[str, str], None],
-        code: str,
-        test: Callable[[Analysis], str | bool],
-        text: str,
-    ) -> None:
-        first: dict[Condition, Case] = {}
+    def warn(code: str, test: Callable[[Analysis], str | bool], problem: str, mend: str) -> None:
+        """One finding for each reach, naming the plans. A test may answer with a detail."""
+        found: dict[str, dict[Condition, str]] = {}
         for case, analysis in analyses.items():
-            first.setdefault(analysis.condition, case)
-        found = {case: test(analyses[case]) for case in first.values()}
-        places = [
-            case.words + (f" ({detail})" if isinstance(detail, str) else "")
-            for case, detail in found.items()
-            if detail
-        ]
-        if places:
-            tell(code, f"{text} This is so for {'; '.join(places[:12])}{_more(len(places) - 12)}.")
+            if detail := test(analysis):
+                words = f'"{case.plan}"' + " in future" * case.future
+                words += f" ({detail})" if isinstance(detail, str) else ""
+                found.setdefault(case.reach, {}).setdefault(analysis.condition, words)
+        for reach, plans in found.items():
+            under = f"{'plan' if len(plans) == 1 else 'plans'} {listing(plans.values())}"
+            findings.warn(code, f'Reach "{reach}": {problem}, under {under}. {mend}')
 
-    report(
-        findings.warn,
+    warn(
         "beyond_tables",
-        _share_beyond,
-        f"Over {LARGE_SHARE:.0%} of the expected annual damage comes from floods beyond the end of "
-        "a table, where damage is held at its last value and other curves are extended. Add rarer "
-        "floods or higher rows.",
+        lambda each: (
+            each.share_beyond > LARGE_SHARE
+            and f"{percent(each.share_beyond)}, {each.condition.first_table_to_end()[0]}"
+        ),
+        "much of the annual damage comes from floods beyond the end of a table",
+        "There damage is held at its last value, and other curves are extended. Add rarer floods "
+        "or higher rows to the table named.",
     )
-    report(
-        findings.warn,
+    warn(
         "damage_every_year",
         _floods_yearly,
-        "Damage comes in 9 years of 10 or more. Check that all stages are on one datum, and all "
-        "discharges in the study's units.",
+        "damage comes in 9 years of 10 or more",
+        "Check that all stages are on one datum, and all discharges in the study's units.",
     )
-    report(
-        findings.warn,
+    warn(
         "no_damage",
-        lambda each: each.functions.damage.mean() < 1e-6,
-        "No flood does any damage. Check that all stages are on one datum.",
+        lambda each: each.functions.damage.mean() < NEGLIGIBLE_DAMAGE,
+        "no flood does any damage",
+        "Check that all stages are on one datum.",
     )
-    report(
-        findings.warn,
+    warn(
         "not_converged",
         lambda each: _unsettled(each, tolerance),
-        f"Sampling stopped at its limit before it was within {percent(tolerance)}, as happens where "
-        "flooding is very rare. The table `convergence` gives the margins reached.",
+        f"sampling reached its limit before it was within {percent(tolerance)}",
+        "This happens where flooding is very rare. The table `convergence` gives the margins.",
     )
-    report(
-        findings.warn,
+    warn(
         "samplings_disagree",
         _disagree,
-        "Function sampling and annual-flood sampling differ by more than their errors allow. Do "
-        "not rely on the result, and please report it.",
+        "function sampling and annual-flood sampling differ by more than their errors allow",
+        "Do not rely on the result, and please report it.",
     )
-
-
-def _more(count: int) -> str:
-    return f"; and {count} more" if count > 0 else ""
-
-
-def _share_beyond(analysis: Analysis) -> str | bool:
-    table, stage_m = analysis.condition.first_table_to_end()
-    chance = probability(analysis.condition.river.annual_probability(stage_m))
-    words = f"{percent(analysis.share_beyond)}, as the {table} table ends at probability {chance}"
-    return analysis.share_beyond > LARGE_SHARE and words
 
 
 def _floods_yearly(analysis: Analysis) -> bool:

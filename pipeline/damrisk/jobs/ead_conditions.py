@@ -62,8 +62,8 @@ def flood_stages(floods: Given, river: River, reading: Reading) -> Floats:
     if len(alike := np.flatnonzero(np.diff(stages_m[order]) < 1e-6)):
         first, second = order[alike[0] : alike[0] + 2]
         raise InputError(
-            f"{reading.file}: {floods.case.words}: floods {first + 1} and {second + 1} have the same "
-            f"stage at the index point, {reading.length_words(stages_m[first])}. Keep one."
+            f"{reading.file}: {floods.case.words}: floods {first + 1} and {second + 1} have the "
+            f"same stage at the index point, {reading.length_words(stages_m[first])}. Keep one."
         )
     return stages_m
 

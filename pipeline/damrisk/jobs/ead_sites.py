@@ -124,8 +124,9 @@ class SiteReader:
         if areas is None:
             if len(self.reaches) > 1:
                 raise InputError(
-                    f"{self.file}: several reaches have `floods`, so each would count every parcel. "
-                    "Add [reach_areas], with the `path` of their polygons and its `id` column."
+                    f"{self.file}: several reaches have `floods`, so each would count every "
+                    "parcel. Add [reach_areas], with the `path` of their polygons and its `id` "
+                    "column."
                 )
             return {self.reaches[0]: np.arange(len(assets))}
         names, polygons = self._read_areas(areas, inventory, crs)

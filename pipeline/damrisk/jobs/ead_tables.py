@@ -10,7 +10,6 @@ from damrisk.economics.analysis import Analysis
 from damrisk.economics.condition import Condition
 from damrisk.economics.draws import Draws
 from damrisk.economics.frequency import LogPearson
-from damrisk.economics.integration import Integrator
 from damrisk.economics.pearson import deviate, exceedance
 from damrisk.economics.performance import RISK_YEARS
 from damrisk.jobs.ead_appraisal import Appraisal, Row
@@ -18,8 +17,11 @@ from damrisk.records import Floats
 from damrisk.risk.alarp import probability_over_life
 from damrisk.study.ead_cases import Case
 
-CURVE_EVENTS = (0.99, 0.95, 0.9, 0.8, 0.5, 0.2, 0.1, 0.05, 0.04, 0.02, 0.01, 0.005, 0.004, 0.002, 0.001, 0.0005, 0.0002, 0.0001)  # fmt: skip
-OVERFLOW_ROWS = 5
+CURVE_EVENTS = (
+    *(0.99, 0.95, 0.9, 0.8, 0.5, 0.2, 0.1, 0.05, 0.04, 0.02, 0.01),
+    *(0.005, 0.004, 0.002, 0.001, 0.0005, 0.0002, 0.0001),
+)
+OVERFLOW_ROWS = 4
 
 
 def result_tables(appraisal: Appraisal, draws: Draws) -> dict[str, pd.DataFrame]:
@@ -43,7 +45,7 @@ def result_tables(appraisal: Appraisal, draws: Draws) -> dict[str, pd.DataFrame]
         "damage_by_year": appraisal.damage_by_year(),
         "distributions": appraisal.distributions(),
         "performance": performance,
-        "capacity_exceedance": by_case(lambda each: _overflow(each.condition, draws)),
+        "capacity_exceedance": by_case(lambda each: _overflow(each, draws)),
         "frequency_curves": by_case(lambda each: _frequency_curve(each.condition, draws)),
         "ratings": by_case(lambda each: _rating(each.condition)),
         "observations": by_case(lambda each: _observations(each.condition)),
@@ -116,8 +118,9 @@ def _performance(analysis: Analysis, events: Iterable[float]) -> Row:
     }
 
 
-def _overflow(condition: Condition, draws: Draws) -> pd.DataFrame:
+def _overflow(analysis: Analysis, draws: Draws) -> pd.DataFrame:
     """Table 8-5: from the target to the end of the damage function."""
+    condition = analysis.condition
     top_m = max(condition.target_m, *(function.stage_m[-1] for function in condition.damages))
     stage_m = np.unique(np.linspace(condition.target_m, top_m, OVERFLOW_ROWS))
     damage = sum(condition.damage(stage_m + 1e-9, draws.as_column()))
@@ -125,7 +128,7 @@ def _overflow(condition: Condition, draws: Draws) -> pd.DataFrame:
         {
             "stage_m": stage_m,
             "damage": np.atleast_2d(damage).mean(axis=0),
-            "annual_probability": Integrator(condition).chance_of_passing(stage_m, draws),
+            "annual_probability": analysis.functions.chance_of_passing(stage_m),
         }
     )
 
@@ -151,8 +154,8 @@ def _frequency_curve(condition: Condition, draws: Draws) -> pd.DataFrame:
 
 
 def _damage_probability(condition: Condition, draws: Draws) -> pd.DataFrame:
-    """Each flood's damage, averaged over a levee's fate. Close steps show where a levee gives way."""
-    z, column = np.linspace(*deviate([0.5, 0.001]), 80), draws.take(slice(1024)).as_column()
+    """Each flood's damage, averaged over a levee's fate, in steps that show it giving way."""
+    z, column = np.linspace(0, float(deviate(0.001)), 80), draws.take(slice(1024)).as_column()
     plain = np.sum(condition.damage(condition.river.stage_m(z)), axis=0)
     sampled = np.sum(condition.damage(condition.river.stage_m(z, column), column), axis=0)
     return pd.DataFrame(
@@ -164,7 +167,7 @@ def _rating(condition: Condition) -> pd.DataFrame:
     river, columns = condition.river, ["discharge_m3_s", "stage_m", "stage_p05_m", "stage_p95_m"]
     if (rating := river.rating) is None:
         return pd.DataFrame(columns=columns, dtype=float)
-    least, most = river.discharge_m3_s(deviate([CURVE_EVENTS[0], 0.001]))
+    least, most = river.frequency.at(deviate([CURVE_EVENTS[0], 0.001]))
     flows = np.union1d(rating.curve.x, [least, most])
     flows = flows[(flows >= least) & (flows <= max(most, rating.known_to_m3_s))]
     stages = [rating.at(flows, error) for error in (None, deviate(0.95), deviate(0.05))]

@@ -10,7 +10,7 @@ import pandas as pd
 from damrisk.economics.analysis import Analysis
 from damrisk.economics.condition import Condition
 from damrisk.economics.draws import Draws
-from damrisk.economics.integration import Integrator
+from damrisk.economics.integration import row_weights
 from damrisk.findings import Findings
 from damrisk.jobs.ead_bridge import Built
 from damrisk.jobs.ead_checks import LARGE_SHARE
@@ -28,7 +28,7 @@ def zone_damage(
 
     @cache
     def weights(condition: Condition) -> Floats:
-        return Integrator(condition).row_weights(condition.damages[0].stage_m, draws)
+        return row_weights(condition, condition.damages[0].stage_m, draws)
 
     frames = [
         _by_zone(case, each, analyses[case], weights(analyses[case].condition))
@@ -99,13 +99,13 @@ def _by_zone(case: Case, built: Built, analysis: Analysis, weights: Floats) -> p
 
 
 def flood_table(
-    built: Mapping[Case, Built], analyses: Mapping[Case, Analysis], draws: Draws, findings: Findings
+    built: Mapping[Case, Built], analyses: Mapping[Case, Analysis], findings: Findings
 ) -> pd.DataFrame:
     """Each modelled flood, with the share of the annual damage that comes from higher ones."""
     frames, told = [], set()
     for case, each in built.items():
         condition, stages_m = analyses[case].condition, each.floods["stage_m"].to_numpy()
-        shares = Integrator(condition).shares_above(stages_m, draws)
+        shares = analyses[case].functions.share_above(stages_m)
         if 1 - shares[0] > LARGE_SHARE and each not in told:
             told.add(each)
             findings.warn(

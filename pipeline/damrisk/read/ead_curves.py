@@ -20,7 +20,9 @@ def read_transform(keys: TransformKeys, reading: Reading) -> Transfer:
         axis.refuse(table, axis.read(table) == 0, f"0 has no logarithm. {mend}")
     curve = read_curve(table, inflow, outflow)
     scale = "in logarithms" if in_logs else "between rows"
-    reading.record(f"Outflow against inflow, straight {scale}, with {error_words(curve)}.", "7-2")
+    reading.record(
+        f"Outflow against inflow, straight {scale}, with {error_words(curve)}.", "paragraph 7-2"
+    )
     return Transfer(curve, in_logs)
 
 
@@ -71,7 +73,7 @@ def read_levee(keys: LeveeKeys, reading: Reading) -> Levee:
     words += ["the stage inside is then from a table"] if keys.interior else []
     words += ["water ponds behind it"] if keys.ponding else []
     words += [f"{counted(len(closures), 'closure')} may fail"] if closures else []
-    reading.record("; ".join(words) + ".", "7-3")
+    reading.record("; ".join(words) + ".", "paragraph 7-3")
     return Levee(
         keys.top * metres,
         fragility,

@@ -37,7 +37,7 @@ def read_frequency(keys: FrequencyKeys, reading: Reading) -> Frequency:
         f"Log-Pearson III {source}: mean of logarithms {curve.log_mean - np.log10(to_si):.4f}, "
         f"standard deviation {curve.log_sd:.4f}, skew {curve.skew:.3f}. Error by the confidence "
         f"limits for {curve.record_years:g} years of record.",
-        "4-2 and 4-3",
+        "paragraphs 4-2 and 4-3",
         also=BULLETIN,
         status="verified",
     )
@@ -68,7 +68,7 @@ def _graphical(keys: FrequencyKeys, years: float, reading: Reading) -> Graphical
         f"Graphical, of {size.name}, straight on probability paper. Normal error"
         f"{'' if is_stage else ' of its logarithm'} for {years:g} years of record, by HEC-FDA's "
         '"less simple" formula, which stands in for the manual\'s order statistics.',
-        "4-4",
+        "paragraph 4-4",
         also="HEC-FDA's source code, after report CPD-72a",
     )
     return Graphical(z, size.read(table), years, is_stage)
@@ -95,9 +95,9 @@ def _fitted(keys: FrequencyKeys, source: TableSource, reading: Reading) -> tuple
     if fit.high_outliers.any():
         reading.findings.warn(
             "high_outlier",
-            f"{table.name}: {table.rows(fit.high_outliers)}: a high outlier, kept in the fit. Check "
-            "it. If it is known to be the largest in a longer time, fit the curve with that history "
-            "in a frequency program, and give the statistics.",
+            f"{table.name}: {table.rows(fit.high_outliers)}: a high outlier, kept in the fit. "
+            "Check it. If it is known to be the largest in a longer time, fit the curve with that "
+            "history in a frequency program, and give the statistics.",
         )
     if (keys.record_years or 0) > len(flows):
         reading.findings.warn(

@@ -66,8 +66,9 @@ def _read_gaugings(source: TableSource, bankfull: float | None, reading: Reading
     if (count := len(np.unique(flows[in_flood]))) < rating.FEWEST_GAUGINGS:
         raise InputError(
             f"{table.name}: it has {counted(count, 'different discharge')} above "
-            f"{bankfull or 0:g}, and paragraph 5-2 of the manual asks for {rating.FEWEST_GAUGINGS}. "
-            "Add gaugings, or give a rating table and estimate its error."
+            f"{bankfull or 0:g}, and paragraph 5-2 of the manual asks for "
+            f"{rating.FEWEST_GAUGINGS}. Add gaugings, or give a rating table and estimate its "
+            "error."
         )
     if bankfull is None:
         reading.findings.warn(
@@ -89,8 +90,9 @@ def _fit(gaugings: Gaugings, form: str, reading: Reading) -> tuple[Curve, str]:
         if not least <= exponent <= most:
             reading.findings.warn(
                 "unusual_rating",
-                f"{gaugings.name}: the fitted exponent is {exponent:.2f}, outside the usual {least} "
-                f"to {most}. Check the rating's chart, above all beyond the largest gauging.",
+                f"{gaugings.name}: the fitted exponent is {exponent:.2f}, outside the usual "
+                f"{least} to {most}. Check the rating's chart, above all beyond the largest "
+                "gauging.",
             )
     if (np.diff(curve.y) < 0).any():
         raise InputError(
@@ -106,15 +108,15 @@ def _with_error(
     is_given = keys.sd is not None or bool(keys.parts) or residuals_m is not None
     if not curve.is_exact and (is_given or keys.full_at_discharge):
         raise InputError(
-            f"{reading.place}: the table has an error for each row, and `error` or `gaugings` gives "
-            "another. Keep one."
+            f"{reading.place}: the table has an error for each row, and `error` or `gaugings` "
+            "gives another. Keep one."
         )
     if not is_given:
         if curve.is_exact:
             reading.findings.warn(
                 "no_stage_error",
-                f"{reading.place}: no error is given, so the stage is taken as exact and protection "
-                "looks surer than it is. Add an `error` table.",
+                f"{reading.place}: no error is given, so the stage is taken as exact and "
+                "protection looks surer than it is. Add an `error` table.",
             )
         return curve, error_words(curve)
     if keys.sd is not None:

@@ -39,7 +39,7 @@ def describe_cases(study: EadStudy, file: str) -> dict[Case, Description]:
     """Later tables replace earlier ones: the reach, its future, the plan, the plan's future."""
     years = (False,) if study.economics.future_year is None else (False, True)
     changes = {WITHOUT: {}, **{plan.id: plan.reaches for plan in study.plans}}
-    cases = {}
+    cases: dict[Case, Description] = {}
     for plan, by_reach in changes.items():
         for reach in study.reaches:
             for future in years:

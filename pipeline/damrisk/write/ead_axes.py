@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
@@ -42,10 +43,10 @@ def money_ticks(axis: Axis) -> None:
 
 
 def add_legend(figure: Figure, panels: Iterable[Axes], *, columns: int = 3) -> None:
-    entries = {}
+    entries: dict[str, Artist] = {}
     for axes in panels:
         handles, labels = axes.get_legend_handles_labels()
         entries |= dict(zip(labels, handles, strict=True))
     figure.legend(
-        entries.values(), entries, loc="outside lower center", ncols=columns, handlelength=3
+        entries.values(), list(entries), loc="outside lower center", ncols=columns, handlelength=3
     )

@@ -13,7 +13,7 @@ from damrisk.units import si_factor
 from damrisk.write.charts import ALERT, RULE, Chart, drawing, finish
 from damrisk.write.ead_axes import add_legend, money_ticks, plan_lines, probability_axis
 
-_TICKS = (0.99, 0.9, 0.5, 0.1, 0.01, 0.001)
+_TICKS = (0.99, 0.9, 0.5, 0.1, 0.02, 0.001)
 _LABEL = "Annual exceedance probability"
 
 
@@ -59,7 +59,8 @@ def draw_reach(results: EadResults, reach: str) -> Chart:
         panels["damage"].set_xlabel(f"Stage, {length}")
         damaging = rows("damage_probability")
         _draw(panels["risk"], damaging, "z", "damage", lines, "Damage-probability")
-        probability_axis(panels["risk"], _TICKS[2:], label=_LABEL)
+        probability_axis(panels["risk"], (0.5, 0.1, 0.02, 0.005, 0.001), label=_LABEL)
+        panels["risk"].set_xlim(_first_damage(damaging) - 0.2, damaging["z"].max() + 0.1)
         for axes in (panels["damage"], panels["risk"]):
             axes.set(ylabel=f"Damage, {results.currency}", ylim=(0, None))
             money_ticks(axes.yaxis)
@@ -83,6 +84,11 @@ def _draw(
                 *band, color=RULE, alpha=0.8, lw=0, label=" 90% range without project"
             )
     axes.set_title(title)
+
+
+def _first_damage(rows: pd.DataFrame) -> float:
+    visible = rows["z"][rows["damage_p95"] > 0.002 * rows["damage_p95"].max()]
+    return float(min(visible.min(), 1.2) if len(visible) else rows["z"].min())
 
 
 def _dots(axes: Axes, x: pd.Series, y: pd.Series) -> None:

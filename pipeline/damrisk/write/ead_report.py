@@ -1,6 +1,7 @@
 """The report of `damrisk ead`: the tables of EM 1110-2-1619, chapter 8."""
 
 from collections.abc import Mapping
+from operator import itemgetter
 from pathlib import Path
 from typing import Any
 
@@ -34,7 +35,7 @@ def write_report(results: EadResults, charts: Mapping[str, Chart], path: Path) -
     tables = {name: _for_display(frame, results, info) for name, frame in results.tables.items()}
     plans = tables["plans"].to_dict("records")
     costed = [plan for plan in plans[1:] if pd.notna(plan["net_benefit"])]
-    best = max(costed, key=lambda plan: plan["net_benefit"], default=None)
+    best = max(costed, key=itemgetter("net_benefit"), default=None)
     for plan in plans:
         plan["strong"] = plan is best and plan["net_benefit"] > 0
     stems = safe_names(results.reaches["reach"])
@@ -59,7 +60,7 @@ def write_report(results: EadResults, charts: Mapping[str, Chart], path: Path) -
         parts=_parts(tables["benefits"]),
         by_year=_wide(tables["damage_by_year"], ["name"], "year", "expected_annual_damage"),
         sampling=_sampling(tables["convergence"]),
-        overflow=tables["capacity_exceedance"].query("year == 'base'"),
+        overflow=_named_once(tables["capacity_exceedance"].query("year == 'base'")),
         floods=tables["floods"].query("year == 'base' and plan == @WITHOUT")
         if "floods" in tables
         else None,
@@ -111,6 +112,13 @@ def _parts(benefits: pd.DataFrame) -> pd.DataFrame:
     rows = rows.assign(strong=(rows["reach"] == "") & (rows["category"] == ""))
     rows = rows.sort_values("reach", key=lambda reach: reach == "", kind="stable")
     return rows.replace({"reach": {"": "All"}, "category": {"": "All"}})
+
+
+def _named_once(rows: pd.DataFrame) -> pd.DataFrame:
+    """The plan and reach on the first of their rows alone."""
+    rows = rows.copy()
+    rows.loc[rows.duplicated(["plan", "reach"]), ["name", "reach"]] = " "
+    return rows
 
 
 def _wide(rows: pd.DataFrame, keys: list[str], across: str, value: str) -> list[dict[Any, Any]]:
