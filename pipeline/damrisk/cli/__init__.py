@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 import damrisk
-from damrisk.cli import afc, check, demo, ead, explain, init, methods, qgis, run
+from damrisk.cli import afc, batch, check, demo, ead, explain, init, methods, qgis, run
 
 app = typer.Typer(
     add_completion=False,
@@ -21,6 +21,7 @@ app.command("run")(run.command)
 app.command("explain")(explain.command)
 app.command("ead")(ead.command)
 app.command("afc")(afc.command)
+app.command("batch")(batch.command)
 app.command("methods")(methods.command)
 app.command("qgis")(qgis.command)
 

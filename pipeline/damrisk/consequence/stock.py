@@ -74,6 +74,7 @@ def build_stock(
         curve = _matched(occupancy, matcher, "occupancy", curve_names, place, findings)
     construction = np.append(assets.construction, default_construction)
     storeys = np.append(assets.storeys, np.nan)
+    by_code = _storeys_by_code(np.where(occupancy == "", default_occupancy, occupancy))
     return Buildings(
         **{name: np.append(getattr(assets, name), 0.0) for name in AMOUNTS},
         houses=np.append(assets.pop_night > 0, 0.0),
@@ -82,7 +83,7 @@ def build_stock(
             construction, match_construction, "construction", CONSTRUCTIONS, place, findings
         ),
         floor_height_m=np.append(assets.floor_height_m, 0.0),
-        storeys=np.where(storeys >= 1, np.floor(storeys), _storeys_by_code(occupancy)),
+        storeys=np.where(storeys >= 1, np.floor(storeys), by_code),
         over_65_share=np.append(np.nan_to_num(assets.over_65_share), 0.0),
     )
 
