@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from damrisk.jobs.explain import explain
     from damrisk.jobs.init import init
     from damrisk.jobs.methods import methods
+    from damrisk.jobs.qgis import qgis
     from damrisk.jobs.run import run
     from damrisk.results import Results
 
@@ -31,6 +32,7 @@ __all__ = [
     "explain",
     "init",
     "methods",
+    "qgis",
     "run",
 ]
 

@@ -121,3 +121,17 @@ def test_without_a_velocity_collapse_and_class_are_unknown_not_zero(tmp_path):
     assert zones["hazard_class"].tolist() == ["", "H6"]
     assert results.scenario_summary["houses_destroyed"].isna().all()
     assert "may be too low" in said(results, "no_velocity")
+
+
+@pytest.mark.parametrize(
+    ("rows", "complaint"),
+    [
+        ("0,0\n2,0.5", "look like fractions"),
+        ("2,20\n0,50", "row 2: structure_pct falls as the water rises"),
+        ("1,20", "at least two rows"),
+    ],
+)
+def test_a_bad_damage_curve_is_refused(tmp_path, rows, complaint):
+    write(tmp_path / "own.csv", f"depth_m,structure_pct\n{rows}\n")
+    with pytest.raises(damrisk.InputError, match=complaint):
+        damage(tmp_path, [1], "", model='damage_curves = "own.csv"')

@@ -34,7 +34,7 @@ def people_beyond(count: Floats, chance: Floats, base_count: Floats, base_chance
     return _groups(
         [
             np.minimum(whole, base_whole),  # reached by both
-            1.0 * (base_whole < whole),  # the baseline's fraction of a person
+            np.where(base_whole < whole, 1.0, 0.0),  # the baseline's fraction of a person
             np.maximum(whole - base_whole - 1, 0),  # reached by this flood alone
             1.0 * ((whole == 0) | (count - whole >= _WHOLE)),  # this flood's fraction
         ],

@@ -1,6 +1,7 @@
 """One Monte Carlo draw of every error, and what it does to a scenario."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -34,7 +35,7 @@ class Draw:
             least_m = np.minimum(water.depth_m, SHALLOWEST_M)
             depth_m = np.maximum(water.depth_m + self.depth_m, least_m)
             water = replace(water, depth_m=depth_m, dv_m2_s=water.dv_m2_s * depth_m / water.depth_m)
-        changes = {}
+        changes: dict[str, Any] = {}
         if self.floor_height_m is not None:
             changes["floor_height_m"] = buildings.floor_height_m + self.floor_height_m[parcel]
         if self.structure_factor is not None:

@@ -28,7 +28,7 @@ def interpolate(
         one, other = (
             np.where(water.wet_share > 0, getattr(water, name), 0) for water in (first, second)
         )
-        return np.maximum(one + position * (other - one), 0)
+        return np.asarray(np.maximum(one + position * (other - one), 0))
 
     def where_known(name: str) -> Floats:
         """For what has no value on dry ground: a zone wet in one scenario keeps that one's."""

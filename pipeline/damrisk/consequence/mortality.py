@@ -64,7 +64,7 @@ def new_orleans(figures: Figures) -> Mortality:
     def rate(water: Hydraulics, buildings: Buildings, collapsed: Bools) -> Floats:
         near_breach = water.dv_m2_s > figures["breach_dv_m2_s"] + ROUNDING
         by_depth = _lognormal(water.depth_m, figures["mu"], figures["sigma"])
-        return np.maximum(by_depth, figures["breach_rate"] * near_breach)
+        return np.asarray(np.maximum(by_depth, figures["breach_rate"] * near_breach))
 
     return Mortality(rate)
 

@@ -47,7 +47,7 @@ def raise_cautions(
 
 
 def outside_grid(assets: Assets, outside_share: Floats) -> Iterator[Caution]:
-    if parcels := np.count_nonzero(outside_share):
+    if parcels := int(np.count_nonzero(outside_share)):
         yield (
             "assets_outside_grid",
             f"the grid does not cover all or part of {counted(parcels, 'parcel')}, with "

@@ -33,7 +33,8 @@ def find_floods(
 ) -> Floods:
     study = inputs.study
     layout = layout_of(inputs, findings)
-    water, pictures = dict(inputs.inundation), {}
+    water = dict(inputs.inundation)
+    pictures: dict[str, DepthPreview] = {}
     if study.inundation is None:
         water, pictures = _sample(inputs, layout, cache, findings, progress, previews=previews)
     for name in study.working_order:
@@ -115,7 +116,8 @@ def _sample(
     for name, variant in study.variants.items():
         if rasters := variant.scenario.rasters:
             sharing.setdefault(tuple(rasters.items()), []).append(name)
-    water, pictures = {}, {}
+    water: dict[str, Hydraulics] = {}
+    pictures: dict[str, DepthPreview] = {}
     for done, names in enumerate(sharing.values()):
         sample = sampler.sample(
             study.variants[names[0]].scenario,

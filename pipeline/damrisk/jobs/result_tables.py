@@ -131,7 +131,9 @@ def _exposed(effect: Effect | None) -> Floats:
     if effect is None:
         return np.zeros(2)
     visitors = sum(v.crowd.time_share @ v.crowd.people for v in effect.visitors.values())
-    return np.array([effect.losses.pop_day.sum(), effect.losses.pop_night.sum()]) + visitors
+    return np.asarray(
+        np.array([effect.losses.pop_day.sum(), effect.losses.pop_night.sum()]) + visitors
+    )
 
 
 def derivation(name: str, study: Study) -> str:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from damrisk.errors import InputError
 from damrisk.findings import Findings
 from damrisk.read.catalogue import built_in_table
 from damrisk.read.curves import groups, in_order, refuse_fall
@@ -32,35 +33,41 @@ def read_damage_curves(
 
 
 def _curves(table: Table, units: UnitSystem) -> dict[str, DamageCurve]:
-    return {name: _curve(rows, units) for name, rows in groups(table, "occupancy").items()}
-
-
-def _curve(table: Table, units: UnitSystem) -> DamageCurve:
-    table, depth_m = in_order(table, read_measure(table, "depth", "length", units), "depth")
-
-    def share(column: str) -> Floats:
-        percent = table.numbers(column, minimum=0, maximum=100)
-        refuse_fall(table, percent, f"{column} falls as the water rises")
-        if 0 < percent.max() <= 1:
-            table.findings.warn(
-                "damage_curve_scale",
-                f"{table.place(0, column)}: this curve never passes 1%. If its figures are "
-                "fractions, multiply them by 100.",
-            )
-        return percent / 100
-
-    def spread(column: str) -> Floats:
-        if not table.has(column):
-            return np.zeros(len(table))
-        return np.nan_to_num(table.numbers(column, blank=np.nan, minimum=0, maximum=100)) / 100
-
-    structure, structure_sd = share("structure_pct"), spread("structure_sd_pct")
+    depth_m = read_measure(table, "depth", "length", units)
+    ratio = table.numbers("contents_ratio", minimum=0.01) if table.has("contents_ratio") else 1.0
+    contents = "contents"
     if not table.has("contents_pct"):
+        contents, ratio = "structure", 1.0
         table.findings.note(
             "no_contents_curve",
             f"{table.name} has no contents_pct column, so contents follow the structure's curve.",
         )
-        return DamageCurve(depth_m, structure, structure, structure_sd, structure_sd)
-    ratio = table.numbers("contents_ratio", minimum=0.01) if table.has("contents_ratio") else 1.0
-    contents, contents_sd = share("contents_pct") / ratio, spread("contents_sd_pct") / ratio
-    return DamageCurve(depth_m, structure, contents, structure_sd, contents_sd)
+    columns = ("structure_pct", f"{contents}_pct")
+    percents = [table.numbers(column, minimum=0, maximum=100) for column in columns]
+    spreads = [_spread(table, f"{part}_sd_pct") for part in ("structure", contents)]
+    shares = np.array([percents[0], percents[1] / ratio, spreads[0], spreads[1] / ratio]) / 100
+
+    curves = {}
+    for name, group in groups(table, "occupancy").items():
+        rows = np.searchsorted(table.row_numbers, group.row_numbers)
+        group, _ = in_order(group, depth_m[rows], "depth")
+        rows = np.searchsorted(table.row_numbers, group.row_numbers)
+        for column, percent in zip(columns, percents, strict=True):
+            _check(group, column, percent[rows])
+        curves[name] = DamageCurve(depth_m[rows], *shares[:, rows])
+    return curves
+
+
+def _spread(table: Table, column: str) -> Floats:
+    if not table.has(column):
+        return np.zeros(len(table))
+    return np.nan_to_num(table.numbers(column, blank=np.nan, minimum=0, maximum=100))
+
+
+def _check(curve: Table, column: str, percent: Floats) -> None:
+    refuse_fall(curve, percent, f"{column} falls as the water rises")
+    if 0 < percent.max() <= 1:
+        raise InputError(
+            f"{curve.place(0, column)}: this curve never passes 1%, so its figures look like "
+            "fractions. Give percentages, from 0 to 100."
+        )

@@ -31,7 +31,7 @@ class Accuracy:
 
 def auto_zones(neighbours: Neighbours, rank: Ints, accuracy: Accuracy) -> Ints:
     """Each parcel's zone. `rank` orders stacked parcels, whatever their order in the file."""
-    ever_wet = (accuracy.depth_m > 0).any(axis=0)
+    ever_wet = accuracy.depth_m.max(axis=0) > 0
     zone = neighbours.connected(ever_wet.astype(np.int64))
     errors = np.zeros((len(accuracy.allowed), zone.max() + 1))
     stale = np.flatnonzero(ever_wet)

@@ -12,7 +12,7 @@ def merge(water: Hydraulics, area: Floats, zone: Ints, zones: int, *, own_dv: bo
     wet_zone, weight = zone[wet], wet_area[wet]
 
     def ratio(top: Floats, bottom: Floats, empty: float) -> Floats:
-        return np.divide(top, bottom, out=np.full(zones, empty), where=bottom > 0)
+        return np.asarray(np.divide(top, bottom, out=np.full(zones, empty), where=bottom > 0))
 
     def total(which: Ints, values: Floats) -> Floats:
         return np.bincount(which, values, minlength=zones).astype(float, copy=False)
