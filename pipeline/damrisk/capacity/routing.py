@@ -3,7 +3,7 @@
 from bisect import bisect_right
 from dataclasses import dataclass, replace
 from functools import cached_property
-from math import ceil, inf
+from math import ceil, inf, sqrt
 
 import numpy as np
 
@@ -57,7 +57,7 @@ class Reservoir:
         """Levels from full supply to the top, between which storage and discharge are straight."""
         ends = [self.full_supply_level_m, self.top_m]
         levels = np.concatenate([ends, self.level_m, *(outlet.level_m for outlet in self.outlets)])
-        return np.unique(np.clip(levels, *ends))
+        return np.unique(np.clip(levels, ends[0], ends[1]))
 
     def storage_at(self, level_m: Floats | float) -> Floats:
         return np.asarray(np.interp(level_m, self.level_m, self.storage_m3, np.nan, np.nan))
@@ -96,46 +96,75 @@ class LeavesTableError(Exception):
 
 
 def route(reservoir: Reservoir, inflow: Hydrograph) -> Routed:
-    """Route a flood from full supply level. Gates hold that level while they can pass the inflow."""
+    """Route a flood from full supply level, which gates hold while they can pass the inflow.
+
+    Where the outflow jumps, as a fuse plug goes or gates close, one time has two entries.
+    """
     time_h = _steps(reservoir, inflow)
-    inflow_m3_s = np.interp(time_h, inflow.time_h, inflow.flow_m3_s)
-    times, inflows = time_h.tolist(), inflow_m3_s.tolist()
-    levels = reservoir.knots_m.tolist()
-    base_m3 = float(reservoir.storage_at(levels[0]))
-    stores = (reservoir.storage_at(reservoir.knots_m) - base_m3).tolist()
-    flows, next_trigger_m = _rating(reservoir, levels[0])
-    level, stored, outflow = levels[0], 0.0, min(inflows[0], flows[0])
-    states = [(level, stored, outflow)]
-    for step in range(1, len(times)):
-        half_s = (times[step] - times[step - 1]) * HOUR_S / 2
+    steps = np.column_stack([time_h, np.interp(time_h, inflow.time_h, inflow.flow_m3_s)]).tolist()
+    pool = _Pool(reservoir, inflow.name, *steps[0])
+    for step in steps[1:]:
+        pool.advance(*step)
+    time_h, inflow_m3_s, outflow_m3_s, level_m, stored_m3 = np.array(pool.states).T
+    return Routed(inflow, time_h, inflow_m3_s, outflow_m3_s, level_m, stored_m3 + pool.base_m3)
+
+
+class _Pool:
+    """A state is time, inflow, outflow, level, and the storage above full supply."""
+
+    def __init__(self, reservoir: Reservoir, name: str, time_h: float, inflow: float) -> None:
+        self.reservoir, self.name = reservoir, name
+        self.levels: list[float] = reservoir.knots_m.tolist()
+        self.base_m3 = float(reservoir.storage_at(self.levels[0]))
+        self.stores: list[float] = (reservoir.storage_at(reservoir.knots_m) - self.base_m3).tolist()
+        self._open_plugs(self.levels[0])
+        self.states = [(time_h, inflow, min(inflow, self.flows[0]), self.levels[0], 0.0)]
+
+    def advance(self, time_h: float, inflow: float) -> None:
+        levels, stores, flows = self.levels, self.stores, self.flows
+        then_h, inflow_then, outflow_then, _, stored = self.states[-1]
+        half_s = (time_h - then_h) * HOUR_S / 2
         # Continuity over the step: S2 + Q2 dt/2 = S1 + (I1 + I2 - Q1) dt/2.
-        known = stored + (inflows[step - 1] + inflows[step] - outflow) * half_s
+        known = stored + (inflow_then + inflow - outflow_then) * half_s
         above = bisect_right(range(len(levels)), known, key=lambda i: stores[i] + flows[i] * half_s)
         if above == len(levels):
-            raise LeavesTableError(inflow.name, times[step])
-        if above == 0:
-            level, stored, outflow = levels[0], 0.0, min(inflows[step], flows[0])
-        else:
-            below = above - 1
-            more_stored, more_flow = stores[above] - stores[below], flows[above] - flows[below]
-            part = (known - stores[below] - flows[below] * half_s) / (
-                more_stored + more_flow * half_s
-            )
-            level = levels[below] + part * (levels[above] - levels[below])
-            stored, outflow = stores[below] + part * more_stored, flows[below] + part * more_flow
-        if level >= next_trigger_m:
-            flows, next_trigger_m = _rating(reservoir, level)
-            outflow = float(reservoir.discharge_at(level, level))
-        states.append((level, stored, outflow))
-    level_m, stored_m3, outflow_m3_s = np.array(states).T
-    return Routed(inflow, time_h, inflow_m3_s, outflow_m3_s, level_m, stored_m3 + base_m3)
+            raise LeavesTableError(self.name, time_h)
+        if above == 0 and stored > 0:
+            self._fall_to_full_supply(time_h, inflow)
+            self.advance(time_h, inflow)
+            return
+        if above == 0 or half_s == 0:
+            self.states.append((time_h, inflow, min(inflow, flows[0]), levels[0], 0.0))
+            return
+        below = above - 1
+        more_stored, more_flow = stores[above] - stores[below], flows[above] - flows[below]
+        part = (known - stores[below] - flows[below] * half_s) / (more_stored + more_flow * half_s)
+        level = levels[below] + part * (levels[above] - levels[below])
+        stored = stores[below] + part * more_stored
+        self.states.append((time_h, inflow, flows[below] + part * more_flow, level, stored))
+        if level >= self.next_trigger_m:
+            self._open_plugs(level)
+            outflow = float(self.reservoir.discharge_at(level, level))
+            self.states.append((time_h, inflow, outflow, level, stored))
 
+    def _fall_to_full_supply(self, time_h: float, inflow: float) -> None:
+        """Go on to the moment within the step when the storage above full supply is gone."""
+        then_h, inflow_then, outflow_then, _, stored = self.states[-1]
+        step_s, capacity = (time_h - then_h) * HOUR_S, self.flows[0]
+        # Continuity over a part p of the step is quadratic: a p^2 + b p + stored = 0.
+        a = (inflow - inflow_then) * step_s / 2
+        b = (inflow_then - (outflow_then + capacity) / 2) * step_s
+        part = 2 * stored / max(sqrt(max(b * b - 4 * a * stored, 0)) - b, 2 * stored)
+        now_h = min(then_h + part * (time_h - then_h), time_h)
+        inflow_now = inflow_then + part * (inflow - inflow_then)
+        for outflow in (capacity, min(inflow_now, capacity)):
+            self.states.append((now_h, inflow_now, outflow, self.levels[0], 0.0))
 
-def _rating(reservoir: Reservoir, highest_yet_m: float) -> tuple[list[float], float]:
-    """The discharge at each knot, and the level at which the next fuse plug changes it."""
-    waiting = [o.trigger_level_m for o in reservoir.outlets if o.trigger_level_m > highest_yet_m]
-    flows = reservoir.discharge_at(reservoir.knots_m, highest_yet_m)
-    return flows.tolist(), min(waiting, default=inf)
+    def _open_plugs(self, level_m: float) -> None:
+        reservoir = self.reservoir
+        self.flows: list[float] = reservoir.discharge_at(reservoir.knots_m, level_m).tolist()
+        waiting = [o.trigger_level_m for o in reservoir.outlets if o.trigger_level_m > level_m]
+        self.next_trigger_m = min(waiting, default=inf)
 
 
 def _steps(reservoir: Reservoir, inflow: Hydrograph) -> Floats:

@@ -85,7 +85,7 @@ def _model(
         findings.warn(
             "flood_risk_only",
             "Only failure by flood is counted, but section 3.4 asks for all loads. Piping or "
-            "earthquake would use up part of the limit: add them as cases with `annual_probability`.",
+            "earthquake would use part of the limit: add each with its `annual_probability`.",
         )
     return _checked(RiskModel(cases, given, annual), file)
 

@@ -110,7 +110,7 @@ def _note_kinds(
         findings.note(
             "kinds_of_damage",
             f"Severity rests on: {listing(kinds)}. Appendix C asks for the worst of estimated "
-            "costs, service and business, social, and natural environment; one left out may govern.",
+            "costs, service and business, social, and natural environment; any may govern.",
         )
 
 

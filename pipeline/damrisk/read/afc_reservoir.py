@@ -43,6 +43,7 @@ def _outlet(
     full_supply_m, trigger_m = keys.full_supply_level_m, spillway.trigger_level_m
     if spillway.rating:
         table = read_table(spillway.rating, f"{place}, rating", findings)
+        place = f"{place}, {table.name}"
         stems = ("flow", "discharge", "outflow")
         level_m, flow = _curve(table, stems, FLOWS_M3_S, may_be_flat=True)
         # Below a first row of no flow there is none; below any other the flow is unknown.
@@ -121,7 +122,7 @@ def _require_rise(table: Table, column: str, rises: Bools) -> None:
     if not rises.all():
         place = table.place(int(np.argmin(rises)) + 1, column)
         raise InputError(
-            f"{place}: it is out of order with the row beside it. Correct or sort them."
+            f"{place}: it is out of order with its neighbour. Correct or sort the rows."
         )
 
 

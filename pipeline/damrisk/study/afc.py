@@ -129,7 +129,8 @@ class AfcStudy(StudyFile):
                 if kind not in kinds and not isinstance(amount, str):
                     raise ValueError(
                         f'case "{case.id}": damage "{kind}" has no bounds. Give a severity in '
-                        f"words, or add it to [fallback.severity]. {suggestion(kind, sorted(kinds))}"
+                        "words, or add it to [fallback.severity]. "
+                        + suggestion(kind, sorted(kinds))
                     )
         return self
 
@@ -154,7 +155,8 @@ class AfcStudy(StudyFile):
         refuse_repeats([each.id for each in self.upgrades], "upgrades")
         if self.currency != "AUD" and "value_of_statistical_life" not in self.risk.model_fields_set:
             raise ValueError(
-                f"[risk] value_of_statistical_life: the default is in AUD. Give it in {self.currency}."
+                "[risk] value_of_statistical_life: the default is in AUD. "
+                f"Give it in {self.currency}."
             )
         for spillway in self.spillways:
             if spillway.gates and spillway.failed_gates is None:

@@ -70,7 +70,7 @@ def _prose(sentence: str) -> Markup:
 
 def _items(study: AfcStudy, found: Assessment) -> list[dict[str, str]]:
     """The engineer's items that this kind of assessment calls for."""
-    applies = {study.method, study.dam.status}
+    applies: set[str] = {study.method, study.dam.status}
     if found.routing and found.routing.fuse_plugs:
         applies.add("fuse")
     items = []
@@ -136,7 +136,7 @@ def _embedded(path: Path) -> str:
             picture = (ImageOps.exif_transpose(image) or image).convert("RGB")
     except (OSError, ValueError, Image.DecompressionBombError):
         raise InputError(
-            f"{path.name}: [report] photographs: it cannot be read as a picture. Give a JPEG or PNG."
+            f"{path.name}: [report] photographs: it is no picture that can be read. Give a JPEG."
         ) from None
     picture.thumbnail(PHOTOGRAPH_PIXELS)
     picture.save(data, "jpeg", quality=85)

@@ -15,6 +15,7 @@ from damrisk.capacity.risk_procedure import RiskModel, Upgrade
 from damrisk.risk.alarp import probability_over_life
 from damrisk.risk.tolerability import judge
 from damrisk.study.afc import AfcStudy
+from damrisk.study.afc_reservoir import Spillway
 
 Row = dict[str, Any]
 
@@ -44,7 +45,7 @@ def arrangements(risk: RiskFindings) -> list[tuple[str, RiskModel, float]]:
     """Each state of the dam whose risk is known: its name, its failures and its capacity."""
     states = [
         ("Dam as it stands", risk.model, risk.existing_aep),
-        ("Limit of tolerability", risk.model, risk.tolerable_aep),
+        ("Dam that is just tolerable", risk.model, risk.tolerable_aep),
         ("With no failure by flood", risk.model, 0.0 if risk.limit_aep == 0 else None),
         *((f"Upgrade: {upgrade.name}", upgrade.model, upgrade.aep) for upgrade in risk.upgrades),
     ]
@@ -125,14 +126,18 @@ def _spillway_rows(study: AfcStudy, routing: Routing) -> Iterator[Row]:
         is_open = outlet.trigger_level_m <= crest_m
         yield {
             "spillway": keys.name,
-            "rating": keys.rating.path.name
-            if keys.rating
-            else f"Q = {keys.coefficient:g} × {keys.length_m:g} × H^1.5 above {keys.crest_level_m:g} m",
+            "rating": _rating_words(keys),
             "gates": keys.gates,
             "failed_gates": failed,
             "trigger_level_m": nan if keys.trigger_level_m is None else keys.trigger_level_m,
             "flow_at_crest_m3_s": float(outlet.flow_at(crest_m)) * is_open,
         }
+
+
+def _rating_words(keys: Spillway) -> str:
+    if keys.rating:
+        return keys.rating.path.name
+    return f"Q = {keys.coefficient:g} × {keys.length_m:g} × H^1.5, from {keys.crest_level_m:g} m"
 
 
 def _series(flood: Flood) -> pd.DataFrame:
