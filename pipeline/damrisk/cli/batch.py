@@ -1,0 +1,72 @@
+"""`damrisk batch`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import damrisk
+from damrisk.cli.arguments import OnlyOption, OutOption
+
+MOST_SHOWN = 20
+
+
+def command(
+    studies: Annotated[
+        list[Path],
+        typer.Argument(
+            metavar="STUDY...", help="Study files, or folders to search for study.toml."
+        ),
+    ],
+    out: OutOption,
+    only: OnlyOption = None,
+    workers: Annotated[
+        int | None,
+        typer.Option("--workers", metavar="N", help="Local processes. Default: one for each core."),
+    ] = None,
+    scheduler: Annotated[
+        str | None,
+        typer.Option("--scheduler", metavar="ADDRESS", help="Use the workers of a Dask cluster."),
+    ] = None,
+) -> None:
+    """Run many studies, and rank the dams by risk."""
+    from damrisk.cli.terminal import console, progress_display, show_table
+    from damrisk.phrases import counted
+    from damrisk.write.rounding import probability
+
+    with progress_display() as progress:
+        results = damrisk.batch(
+            studies, out, only=only, workers=workers, scheduler=scheduler, progress=progress
+        )
+    dams, failed, screen = results.portfolio, results.failed, console()
+    ranked = dams[dams["rank"].notna()]
+    if len(ranked):
+        show_table(
+            ["Rank", "Dam", "Study", "Deaths\na year", "Individual\nrisk", "Warnings"],
+            (
+                [
+                    str(row.rank),
+                    row.name + " [SYNTHETIC]" * bool(row.synthetic),
+                    row.study,
+                    probability(row.annual_fatalities),
+                    probability(row.individual_risk_max),
+                    str(row.warnings),
+                ]
+                for row in ranked.head(MOST_SHOWN).itertuples()
+            ),
+            texts=3,
+        )
+    for row in dams[dams["message"] != ""].itertuples():
+        kind = "Notice" if row.status == "done" else "Error"
+        typer.echo(f"{kind}: {row.study}: {row.message}", err=True)
+    done = len(dams) - len(failed)
+    screen.print(
+        f"{counted(len(dams), 'dam')}: {done - results.unchanged:,} run, {results.unchanged:,} "
+        f"skipped as unchanged, {len(failed):,} failed."
+        + (f" {done - len(ranked):,} unranked, having no probabilities." * (done > len(ranked)))
+    )
+    screen.print(f"The portfolio is in {results.folder / 'portfolio.html'}", soft_wrap=True)
+    if results.notice:
+        screen.print(results.notice, style="bold red", soft_wrap=True)
+    if len(failed):
+        raise typer.Exit(2 if (failed["status"] == "bad_input").all() else 1)
