@@ -17,6 +17,20 @@ settings.load_profile("seeded")
 ROOT = Path(__file__).parent.parent
 
 
+def pytest_addoption(parser):
+    parser.addoption("--forbid-skips", action="store_true", help="Fail a test that would skip.")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item):
+    report = yield
+    # The real cases cannot be installed, so they alone may be absent from a CI machine.
+    lacks_cases = "DAMRISK_CASES" in str(report.longrepr)
+    if report.skipped and not lacks_cases and item.config.getoption("--forbid-skips"):
+        report.outcome = "failed"
+    return report
+
+
 @pytest.fixture(scope="session")
 def cases():
     """Real inputs that belong to other people, and so are kept outside the repository."""
