@@ -46,7 +46,7 @@ def people_from_rates(
     attributes.findings.note(
         "population_estimated",
         f"The people of {counted(int((wanted & ~np.isnan(counts)).sum()), 'parcel')} are estimated "
-        f"with the rates of {origin or _RATES_FROM}"
+        f"where no count is given, with the rates of {origin or _RATES_FROM}"
         f"{'' if parcels.land_use else f', taking all as {DEFAULT_LAND_USE}'}.",
     )
     return {f"pop_{t}": counts * table.numbers(t, minimum=0)[rows] for t in ("day", "night")}

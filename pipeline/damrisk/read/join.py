@@ -1,6 +1,5 @@
 """Joining an assessor's table to the parcels, with the totals of both kept."""
 
-
 import numpy as np
 import pandas as pd
 import shapely
