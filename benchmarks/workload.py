@@ -2,6 +2,7 @@
 
 import argparse
 import math
+from itertools import pairwise
 from pathlib import Path
 
 import geopandas as gpd
@@ -96,7 +97,7 @@ def _write_raster(
     # The VRT is of two halves, split inside a block as real tiles are.
     edges = [0, side // 2 + 1, side] if layout == "vrt" else [0, side]
     sources = ""
-    for left, right in zip(edges, edges[1:], strict=False):
+    for left, right in pairwise(edges):
         tile = path.with_suffix(f".{left}.tif") if layout == "vrt" else path
         width = right - left
         with rasterio.open(

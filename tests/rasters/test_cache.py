@@ -105,7 +105,8 @@ def test_a_changed_tile(run, depth):
 
 def test_a_sidecar_that_comes_changes_and_goes(run, depth):
     sidecar = Path(f"{depth}.aux.xml")
-    text = '<PAMDataset><PAMRasterBand band="1"><NoDataValue>{}</NoDataValue></PAMRasterBand></PAMDataset>'
+    band = '<PAMRasterBand band="1"><NoDataValue>{}</NoDataValue></PAMRasterBand>'
+    text = f"<PAMDataset>{band}</PAMDataset>"
     assert mean_of(run(depth)) == 2
     sidecar.write_text(text.format(1))
     assert mean_of(run(depth)) == 3
@@ -183,7 +184,9 @@ def test_a_raster_that_changes_while_it_is_read_is_refused(depth):
 
 
 def test_the_checksum_is_the_files_sha256(depth):
-    assert SampleCache(None).checksum(depth) == hashlib.sha256(depth.read_bytes()).hexdigest()
+    cache = SampleCache(None)
+    with cache.checksums_begun([depth]):
+        assert cache.checksum(depth) == hashlib.sha256(depth.read_bytes()).hexdigest()
 
 
 def python(code, *paths, **environment):

@@ -68,7 +68,7 @@ def test_same_result_as_aligned_grids(tmp_path, way, role):
     other = write(tmp_path / "other.tif", values, transform=transform, crs=crs)
     water, found = sample(SHAPES, **plain | {role: other})
     assert_same(water, sample(SHAPES, **plain)[0], 1e-8)
-    assert set(found) <= {"wet_at_edge"}
+    assert set(found) <= {"wet_at_edge", "unit_in_doubt"}
 
 
 @pytest.mark.parametrize("role", ["water_level", "terrain"])
@@ -139,6 +139,16 @@ def test_proj_is_kept_off_the_network(tmp_path):
     pyproj.network.set_network_enabled(True)
     raster_grid.projection(pyproj.CRS(CRS), pyproj.CRS(4326), np.full(2, WEST), np.full(2, NORTH))
     assert not pyproj.network.is_network_enabled()
+
+
+@pytest.mark.parametrize(
+    ("crs", "rough"), [("+proj=utm +zone=10 +ellps=clrk66", True), (26910, False), (3005, False)]
+)
+def test_a_rough_change_of_datum_is_a_finding(tmp_path, crs, rough):
+    depth = write(tmp_path / "d.tif", VALUES)
+    assert (
+        "rough_datum_shift" in sample(reprojected(SHAPES, crs), crs=crs, depth=depth)[1]
+    ) is rough
 
 
 def test_no_overlap_prints_both_extents(tmp_path):

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+import rasterio
 from pytest import approx  # noqa: PT013
 
 from damrisk.errors import InputError
@@ -112,6 +113,38 @@ def test_the_unit_comes_from_the_study_and_not_from_the_crs_or_the_name(tmp_path
     assert_half_wet(sample(ROW, crs=2285, depth=path)[0])
     water, _ = sample(ROW, crs=2285, depth=path, velocity=path, units="us")
     assert (water.depth_m[0], water.velocity_m_s[0]) == (0.6096, 0.6096)
+
+
+@pytest.mark.parametrize(
+    ("crs", "declared", "unit", "doubt"),
+    [
+        (2285, "", None, "CRS is in feet"),
+        (2285, "", "m", None),
+        (32610, "Feet", None, "file says Feet"),
+        (32610, "metre", None, None),
+    ],
+)
+def test_a_file_that_hints_at_another_unit_is_a_finding(tmp_path, crs, declared, unit, doubt):
+    path = write(tmp_path / "d.tif", [[0, 1, 3, 0]], crs=f"EPSG:{crs}")
+    with rasterio.open(path, "r+") as dataset:
+        dataset.units = [declared]
+    water, found = sample(ROW, crs=crs, depth={"path": path, "unit": unit})
+    assert_half_wet(water)
+    assert doubt in found["unit_in_doubt"] if doubt else "unit_in_doubt" not in found
+
+
+def test_an_undeclared_zero_in_the_terrain_is_not_a_deep_pit(tmp_path):
+    level = write(tmp_path / "h.tif", np.full((1, 4), 203))
+    terrain = write(tmp_path / "z.tif", [[0, 202, 200, 204]])
+    with pytest.raises(InputError, match=r"z\.tif.*`nodata = 0`"):
+        sample(ROW, water_level=level, terrain=terrain)
+    assert_half_wet(sample(ROW, water_level=level, terrain={"path": terrain, "nodata": 0})[0])
+
+
+def test_an_undeclared_zero_level_over_a_polder_is_a_finding(tmp_path):
+    level = write(tmp_path / "h.tif", [[0, -1, 1, 0]])
+    _, found = sample(ROW, water_level=level, terrain=write(tmp_path / "z.tif", [[-2] * 4]))
+    assert "2 cells" in found["zero_water_level"]
 
 
 def test_a_water_level_given_as_a_depth_is_refused(tmp_path):

@@ -75,6 +75,13 @@ def test_a_tile_smaller_than_the_vrt_says_is_an_error(tmp_path, vrt):
         sample(ALL, depth=vrt)
 
 
+def test_a_mosaic_coarser_than_a_tile_is_a_finding(tmp_path, vrt):
+    assert "vrt_coarser" not in sample(ALL, depth=vrt)[1]
+    write(tmp_path / WEST_TILE, np.ones((4, 4)), transform=placed(width=0.5))
+    edit(vrt, 'xSize="2" ySize="2"', 'xSize="4" ySize="4"')
+    assert "vrt_coarser" in sample(ALL, depth=vrt)[1]
+
+
 def test_one_tile_of_a_set_is_a_finding(tmp_path, vrt):
     assert EAST_TILE in sample(ALL, depth=tmp_path / WEST_TILE)[1]["one_tile_of_set"]
     (tmp_path / EAST_TILE).rename(tmp_path / "Velocity (Max).Terrain.east.tif")

@@ -1,7 +1,6 @@
 """What a raster is, from its header alone."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -12,7 +11,6 @@ from rasterio.enums import ColorInterp, MaskFlags
 
 from damrisk import limits
 from damrisk.errors import InputError
-from damrisk.findings import Finding
 from damrisk.phrases import listing, suggestion
 from damrisk.read.raster_files import raster_files, raster_place, raster_tiles, refuse_disguised
 from damrisk.read.raster_grid import Grid
@@ -32,6 +30,7 @@ class RasterInfo(Grid):
     variable: str | None
     dtype: str
     nodata: float | None  # as the file declares it
+    file_unit: str  # as the file declares it, or ""; the study's unit is the one used
     scale: float
     offset: float
     masked: bool  # it has a mask band or an alpha band
@@ -63,12 +62,6 @@ def describe_raster(source: RasterSource, key: str) -> RasterInfo:
     return info
 
 
-def crs_findings(info: RasterInfo) -> Iterator[Finding]:
-    if info.file_crs is not None and info.projection_to(info.file_crs) is not None:
-        message = f"the file says {info.file_crs.name}, but `crs` was used: {info.crs.name}."
-        yield Finding("warning", "crs_overridden", message)
-
-
 def _describe(
     dataset: Dataset,
     source: RasterSource,
@@ -84,7 +77,7 @@ def _describe(
     limits.refuse_over(side, limits.RASTER_SIDE_CELLS, "cells on a side", place=place, mend=mend)
     index = _band(dataset, source, place) - 1
     refuse_cut_short(dataset, source.path, place)
-    file_crs = _horizontal(pyproj.CRS.from_wkt(dataset.crs.to_wkt())) if dataset.crs else None
+    file_crs = _horizontal(dataset.crs.to_wkt()) if dataset.crs else None
     info = RasterInfo(
         crs=_crs(source, file_crs, place),
         transform=_transform(dataset.transform, place),
@@ -95,6 +88,7 @@ def _describe(
         variable=variable,
         dtype=dataset.dtypes[index],
         nodata=dataset.nodatavals[index],
+        file_unit=dataset.units[index] or "",
         scale=dataset.scales[index],
         offset=dataset.offsets[index],
         masked=MaskFlags.per_dataset in dataset.mask_flag_enums[index],
@@ -178,15 +172,15 @@ def _crs(source: RasterSource, file_crs: pyproj.CRS | None, place: str) -> pypro
         if file_crs is None:
             raise InputError(f"{place}: it has no CRS. Give the model's `crs`, as in {example}.")
         return file_crs
-    try:
-        crs = _horizontal(pyproj.CRS.from_user_input(source.crs))
-    except pyproj.exceptions.CRSError:
-        crs = None
-    if crs is None:
+    if (crs := _horizontal(source.crs)) is None:
         raise InputError(f'{place}: `crs` "{source.crs}" is no map CRS. Write it as in {example}.')
     return crs
 
 
-def _horizontal(crs: pyproj.CRS) -> pyproj.CRS | None:
+def _horizontal(name: str | int) -> pyproj.CRS | None:
+    try:
+        crs = pyproj.CRS.from_user_input(name)
+    except (pyproj.exceptions.CRSError, ValueError, RecursionError):
+        return None
     flat = crs.sub_crs_list[0] if crs.is_compound else crs
     return flat if flat.is_projected or flat.is_geographic else None

@@ -78,10 +78,9 @@ class CellReader:
     def decode(self, raw: RawCells, tally: Tally) -> Cells:
         """Apply nodata, mask, scale and offset, and add what is found to the tally."""
         info, values = self.info, raw.values
-        known = values == values
-        for nodata in {info.nodata, info.source.nodata}:
-            if nodata is not None and not math.isnan(nodata):
-                known &= _other_than(values, nodata)
+        known = _other_than(values, math.nan if info.nodata is None else info.nodata)
+        if info.source.nodata is not None:
+            known &= _other_than(values, info.source.nodata)
         if raw.unmasked is not None:
             known &= raw.unmasked
         if raw.beyond is not None:
@@ -93,16 +92,18 @@ class CellReader:
         return Cells(values, known, raw.beyond)
 
     def _screen(self, stored: Values, values: Values, known: Bools, tally: Tally) -> None:
-        """Take undeclared nodata out of `known`, and tally the rest."""
+        """Take NaN and undeclared nodata out of `known`, and tally the rest."""
         # With an offset, packed integers use their whole range, and -9999 is a value like any.
         marked = stored if self.info.offset == 0 and self.info.scale > 0 else values
         found = values[known]
         marks = found if marked is values else marked[known]
-        if marks.min() <= _LOWEST_VALUE:
+        if not marks.min() > _LOWEST_VALUE:
+            known &= ~np.isnan(values)
             empty = known & self._is_mark(marked, values)
             tally.add_undeclared(marked[empty])
             known &= ~empty
-            found, marks = values[known], marked[known]
+            found = values[known]
+            marks = found if marked is values else marked[known]
         tally.add(found, marks)
 
     def _is_mark(self, marked: Values, values: Values) -> Bools:
@@ -141,10 +142,12 @@ class CellReader:
 def _other_than(values: Values, nodata: float) -> Bools:
     if abs(nodata) >= _HUGE:
         return values < _HUGE if nodata > 0 else values > -_HUGE
-    other: Bools = values != values.dtype.type(nodata)
+    other: Bools = values == values if math.isnan(nodata) else values != values.dtype.type(nodata)
     return other
 
 
 def deeper_than(cells: Cells, depth: float) -> Bools:
     """A float32 cell that holds 0.1 holds a little more, and is still not deeper than 0.1."""
+    if not cells.known.any():
+        return cells.known
     return cells.known & (cells.values > depth * (1 + FLOAT32_STEP))

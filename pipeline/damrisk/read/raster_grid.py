@@ -10,6 +10,7 @@ import pyproj
 from affine import Affine
 from numpy.typing import NDArray
 
+from damrisk.errors import InputError
 from damrisk.records import Floats
 
 # The same for every file, so that sums are made in one order however the file is laid out.
@@ -110,8 +111,7 @@ def projection(source: pyproj.CRS, target: pyproj.CRS, x: Floats, y: Floats) -> 
     """From one CRS to another, or None if that would not move the given points."""
     if source is target or source.srs == target.srs:
         return None
-    pyproj.network.set_network_enabled(False)  # type: ignore[attr-defined]
-    transformer = pyproj.Transformer.from_crs(source, target, always_xy=True)
+    transformer = offline_transformer(source, target)
 
     def project(x: Floats, y: Floats) -> tuple[Floats, Floats]:
         east, north = transformer.transform(x, y)
@@ -122,6 +122,18 @@ def projection(source: pyproj.CRS, target: pyproj.CRS, x: Floats, y: Floats) -> 
     east, north = project(x, y)
     moved_m = np.hypot(east - x, north - y) * metres_per_unit(target)
     return None if np.all(moved_m < _SAME_PLACE_M) else project
+
+
+def offline_transformer(source: pyproj.CRS, target: pyproj.CRS) -> pyproj.Transformer:
+    """PROJ would otherwise fetch datum grids, if the user's environment lets it."""
+    pyproj.network.set_network_enabled(False)  # type: ignore[attr-defined]
+    try:
+        return pyproj.Transformer.from_crs(source, target, always_xy=True)
+    except pyproj.exceptions.ProjError:
+        raise InputError(
+            f'There is no way from the CRS "{source.name}" to "{target.name}". '
+            "Give the right `crs` for the raster or the layer that is in one of them."
+        ) from None
 
 
 def metres_per_unit(crs: pyproj.CRS) -> float:

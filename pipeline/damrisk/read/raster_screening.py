@@ -137,11 +137,9 @@ def screen(tally: Tally, info: RasterInfo, unit: str) -> Iterator[Finding]:
         )
 
 
-def screen_difference(tally: Tally, level: RasterInfo) -> Iterator[Finding]:
+def screen_difference(tally: Tally, place: str) -> list[Finding]:
     """Screen the depths, in metres, that come from a water level and a terrain."""
-    if level.source.expected_max is None:
-        cause = _WRONG_PAIR
-        yield from _against_limits(tally, level.place, "m", "its depths over the terrain", cause)
+    return _against_limits(tally, place, "m", "its depths over the terrain", _WRONG_PAIR)
 
 
 def _refuse_marks(tally: Tally, info: RasterInfo, unit: str) -> None:

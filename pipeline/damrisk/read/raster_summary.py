@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from damrisk.findings import Findings
-from damrisk.read.raster import RasterInfo, crs_findings, describe_raster
+from damrisk.read.raster import RasterInfo, describe_raster
 from damrisk.read.raster_cells import CellReader, deeper_than
 from damrisk.read.raster_files import placed, tile_findings
+from damrisk.read.raster_labels import label_findings
 from damrisk.read.raster_screening import Tally, screen
 from damrisk.read.raster_stream import streamed
 from damrisk.study.sources import RasterSource
@@ -61,7 +62,7 @@ def summarise_raster(
         for part, wet in tiles:
             tally.merge(part)
             wet_cells += wet
-    found = [*screen(tally, info, reader.unit), *crs_findings(info), *tile_findings(source)]
+    found = [*screen(tally, info, reader.unit), *label_findings(reader), *tile_findings(source)]
     findings.extend(placed(finding, source, key) for finding in found)
     lowest, highest = (tally.lowest, tally.highest) if tally.known else (None, None)
     share = wet_cells / (info.shape[0] * info.shape[1])

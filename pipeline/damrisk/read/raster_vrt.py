@@ -108,6 +108,15 @@ def vrt_footprints(path: Path, band: int, place: str) -> tuple[Footprint, ...] |
     return tuple(filter(None, found)) if all(found) else None
 
 
+def vrt_is_coarser(path: Path, place: str) -> bool:
+    """Whether any tile has finer cells than the VRT, so that GDAL thins or averages them."""
+    for part in _parse(path, place).iter():
+        taken, placed = _rectangle(part.find("srcrect")), _rectangle(part.find("dstrect"))
+        if taken and placed and (taken[2] > placed[2] + 1 or taken[3] > placed[3] + 1):
+            return True
+    return False
+
+
 def _rectangle(element: ElementTree.Element | None) -> Footprint | None:
     try:
         sides = {} if element is None else element.attrib
@@ -144,8 +153,10 @@ class _CommentsKept(ElementTree.TreeBuilder):
 
 def _check_element(element: ElementTree.Element, place: str) -> None:
     attributes = {name.lower(): value for name, value in element.attrib.items()}
+    named = len(element.attrib)
     if attributes.get("subclass") == "VRTSourcedRasterBand":
         del attributes["subclass"]
+        named -= 1
     for name in (element.tag, *attributes):
         if name.lower() not in _ALLOWED:
             feature = attributes.get(name, name) if name == "subclass" else name
@@ -156,6 +167,8 @@ def _check_element(element: ElementTree.Element, place: str) -> None:
     element.tag, element.attrib = element.tag.lower(), attributes
     hides_a_name = (
         "sourcefilename" in attributes
+        or len(attributes) < named
+        or attributes.get("relativetovrt", "0") not in ("0", "1")
         or attributes.get("key", "").upper() == "OVERVIEW_FILE"
         or (element.tag == "sourcefilename" and len(element))
         or (element.tag == "srs" and re.match(r"\s*(/vsi|https?:|[/\\]{2})", element.text or ""))
@@ -165,7 +178,7 @@ def _check_element(element: ElementTree.Element, place: str) -> None:
 
 
 def _tile(element: ElementTree.Element, vrt: Path, place: str) -> Path:
-    name = (element.text or "").lstrip()
+    name = (element.text or "").lstrip(" \t\n")
     typed = name.replace("\\", "/")
     share = PureWindowsPath(typed).drive if typed.startswith("//") else None
     elsewhere = share is not None and (
@@ -176,7 +189,7 @@ def _tile(element: ElementTree.Element, vrt: Path, place: str) -> Path:
             f'{place}: the VRT names "{name[:200]}", which is not a file beside it or on a local '
             "drive. Copy the tiles to disk, and build the VRT again."
         )
-    beside = element.get("relativetovrt", "0").strip() == "1"
+    beside = element.get("relativetovrt") == "1"
     # GDAL follows a linked VRT to its own folder first.
     folder = vrt.resolve().parent if vrt.is_symlink() else vrt.parent
     tile = (folder if beside else Path()) / name

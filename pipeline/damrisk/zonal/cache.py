@@ -7,7 +7,8 @@ behind it. Anything amiss with a kept file only means that the rasters are read 
 import hashlib
 import json
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
@@ -32,6 +33,17 @@ class SampleCache:
         """The file's SHA-256. A file that is untouched since the earlier run is not read."""
         return self._checksums.start(path).result()
 
+    @contextmanager
+    def checksums_begun(self, paths: Iterable[Path]) -> Iterator[None]:
+        """Work out these checksums in the background, and give them up if the block fails."""
+        try:
+            for path in paths:
+                self._checksums.start(path)
+            yield
+        except BaseException:
+            self._checksums.abandon()
+            raise
+
     def fetch(
         self,
         settings: object,
@@ -53,17 +65,13 @@ class SampleCache:
             sample = self._kept(name())
             if sample and (sample.preview or not need_preview):
                 return sample
-        try:
+        with self.checksums_begun(files):
             sample = read()
-        except BaseException:
-            self._checksums.abandon()
-            raise
-        self._in_use[name()] = pack(sample, name())
+        filed_as = name()
         for path, stamp in zip(files, stamps, strict=True):
-            if stamp_of(path) != stamp:
-                del self._in_use[name()]
-                refuse_if_changed(path, stamp)
-                break
+            refuse_if_changed(path, stamp)
+        if stamps == [stamp_of(path) for path in files]:
+            self._in_use[filed_as] = pack(sample, filed_as)
         return sample
 
     def save(self, staging: Path) -> None:

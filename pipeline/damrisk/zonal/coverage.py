@@ -30,11 +30,12 @@ class TileRuns:
     cells: Floats  # how many each shape covers
     weight: Floats  # the same, but for a grid in degrees
 
-    def sums(self, values: NDArray[Any], counted: Bools) -> Floats:
-        """Columns: weight, weighted sum, lowest, highest."""
-        sums = np.empty((len(self.shapes), 4))
+    def sums(self, values: NDArray[Any], counted: Bools, only: Bools | None = None) -> Floats:
+        """Columns: weight, weighted sum, lowest, highest. `only` picks among the shapes."""
+        sums = np.tile([0, 0, np.inf, -np.inf], (len(self.shapes), 1))
+        pieces = np.arange(len(self.shapes)) if only is None else np.flatnonzero(only)
         values, counted = np.ascontiguousarray(values), np.ascontiguousarray(counted)
-        sum_runs(self.starts, self.runs, self.weights, values, counted, sums)
+        sum_runs(pieces, self.starts, self.runs, self.weights, values, counted, sums)
         return sums
 
 
@@ -43,6 +44,7 @@ class Coverage:
 
     def __init__(self, outlines: Outlines, grid: Grid) -> None:
         self.grid = grid
+        self.shapes_crs = outlines.crs
         self._outlines = outlines
         west, south, east, north = outlines.bounds
         corners = np.array([west, east, west, east]), np.array([south, south, north, north])

@@ -4,9 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from damrisk.errors import InputError
 from damrisk.findings import Finding
 from damrisk.phrases import counted
-from damrisk.read.raster import crs_findings
+from damrisk.read.raster_labels import datum_findings, label_findings
 from damrisk.read.raster_screening import screen, screen_difference
 from damrisk.records import Hydraulics
 from damrisk.zonal.scan import Scan
@@ -17,11 +18,30 @@ def doubts_about_values(scan: Scan) -> Iterator[tuple[str, Finding]]:
     """Findings, each with the key of its raster. Implausible values are refused."""
     lead = scan.water.lead
     for role, raster in scan.water.rasters.items():
-        info = raster.reader.info
-        for finding in (*screen(scan.tallies[role], info, raster.reader.unit), *crs_findings(info)):
-            yield role, finding
-    if lead.role == "water_level":
-        yield from ((lead.role, f) for f in screen_difference(scan.tallies["depth"], lead.info))
+        reader = raster.reader
+        found = [*screen(scan.tallies[role], reader.info, reader.unit), *label_findings(reader)]
+        found += datum_findings(reader.info, scan.coverage.shapes_crs)
+        yield from ((role, finding) for finding in found)
+    if lead.role == "water_level" and lead.info.source.expected_max is None:
+        found = [*_about_zeros(scan), *screen_difference(scan.tallies["depth"], lead.info.place)]
+        yield from ((lead.role, finding) for finding in found)
+
+
+def _about_zeros(scan: Scan) -> Iterator[Finding]:
+    """A level of 0 is often an empty cell that nobody declared."""
+    if count := scan.oddities["zero_ground"]:
+        raise InputError(
+            f"{scan.water.rasters['terrain'].reader.info.place}: it is exactly 0 under "
+            f"{counted(count, 'cell')} of very deep water. If 0 marks empty cells, give "
+            "`nodata = 0`. If the depths are real, give `water_level` an `expected_max`."
+        )
+    if count := scan.oddities["zero_level"]:
+        yield Finding(
+            "warning",
+            "zero_water_level",
+            f"a level of exactly 0 over lower ground made {counted(count, 'cell')} wet. "
+            "If 0 marks dry cells, give `nodata = 0`.",
+        )
 
 
 def doubts_about_shapes(scan: Scan, hydraulics: Hydraulics) -> Iterator[tuple[str, Finding]]:
@@ -56,9 +76,9 @@ def _about_the_water(scan: Scan, hydraulics: Hydraulics) -> Iterator[Finding]:
 
 
 def _about_gaps(scan: Scan) -> Iterator[tuple[str, Finding]]:
-    if scan.without_terrain:
+    if count := scan.oddities["no_ground"]:
         message = (
-            f"it has no value under {counted(scan.without_terrain, 'cell')} with a water level. "
+            f"it has no value under {counted(count, 'cell')} with a water level. "
             "Their depth is unknown, so they count as outside the grid. Give a fuller terrain."
         )
         yield "terrain", Finding("warning", "terrain_gaps", message)

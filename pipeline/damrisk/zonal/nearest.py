@@ -32,8 +32,6 @@ class OnGrid:
         """Cells that are not `wanted` may come back unknown. None wants them all."""
         if self._same:
             return self.reader.read(window, tally)
-        if wanted is not None and not wanted.any():
-            return Cells(np.zeros(wanted.shape, np.float32), wanted, None)
         raw = self._read_parallel(window) if self._parallel else None
         if raw is None:
             raw = self._read_scattered(window, wanted)

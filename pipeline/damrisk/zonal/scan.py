@@ -1,5 +1,6 @@
 """One pass over a flood's rasters, adding up what falls in each shape."""
 
+from collections import Counter
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -33,7 +34,7 @@ class Sums:
 @dataclass
 class _TileResult:
     tallies: dict[str, Tally]
-    without_terrain: int
+    oddities: dict[str, int]
     wet_cells: int
     wet_at_edge: int = 0
     wet_sides: Ints | None = None
@@ -53,7 +54,8 @@ class Scan:
         self.tallies = water.new_tallies()
         self.covered_cells, self.covered_weight = np.zeros(count), np.zeros(count)
         self.wet_sides = np.zeros(count, np.int64)
-        self.wet_cells = self.wet_at_edge = self.without_terrain = 0
+        self.wet_cells = self.wet_at_edge = 0
+        self.oddities: Counter[str] = Counter()
         self._preview = PreviewBuilder(water.grid) if preview else None
 
     def run(self, threads: int | None, progress: Progress) -> None:
@@ -72,7 +74,7 @@ class Scan:
     def _read_tile(self, index: int) -> _TileResult:
         window, tallies = self.water.grid.tile(index), self.water.new_tallies()
         water = self.water.read(window, tallies)
-        result = _TileResult(tallies, water.without_terrain, int(np.count_nonzero(water.wet)))
+        result = _TileResult(tallies, water.oddities, int(np.count_nonzero(water.wet)))
         if result.wet_cells:
             result.wet_at_edge = _wet_at_edge(water, window, self.water.grid)
             result.wet_sides = self.coverage.surroundings.wet_sides(index, water.wet)
@@ -84,10 +86,11 @@ class Scan:
                 result.sums["depth"] = result.runs.sums(water.depth, water.wet)
             if water.unknown is not None:
                 result.sums[UNKNOWN] = result.runs.sums(water.depth, water.unknown)
-        for role in self.others:
+        for role in self.others if result.wet_cells else ():
             cells = self.water.rasters[role].read(window, water.wet, tallies[role])
-            if result.runs and result.wet_cells:
-                result.sums[role] = result.runs.sums(cells.values, cells.known & water.wet)
+            if result.runs:
+                wet = result.sums["depth"][:, 0] > 0
+                result.sums[role] = result.runs.sums(cells.values, cells.known & water.wet, wet)
         return result
 
     def _add(self, result: _TileResult) -> None:
@@ -95,7 +98,7 @@ class Scan:
             self.tallies[role].merge(tally)
         self.wet_cells += result.wet_cells
         self.wet_at_edge += result.wet_at_edge
-        self.without_terrain += result.without_terrain
+        self.oddities.update(result.oddities)
         if result.wet_sides is not None:
             np.add.at(self.wet_sides, result.wet_sides, 1)
         if self._preview and result.patch:

@@ -12,6 +12,7 @@ from damrisk.zonal.compiled import compiled
 
 @compiled
 def sum_runs(
+    pieces: Ints,
     starts: Ints,
     runs: NDArray[Any],
     weights: Floats,
@@ -20,9 +21,9 @@ def sum_runs(
     sums: Floats,
 ) -> None:
     """For each shape, over its counted cells: weight, weighted sum, lowest and highest value."""
-    for piece in range(len(starts) - 1):
+    for piece in pieces:
         weight, total, lowest, highest = 0.0, 0.0, math.inf, -math.inf
-        for run in range(starts[piece], starts[piece + 1]):
+        for run in range(np.uint64(starts[piece]), np.uint64(starts[piece + 1])):
             row, first = runs[run, 0], np.uint64(runs[run, 1])
             cells, run_total = 0, 0.0
             for column in range(first, first + np.uint64(runs[run, 2])):
@@ -30,7 +31,8 @@ def sum_runs(
                     value = np.float64(values[row, column])
                     cells += 1
                     run_total += value
-                    lowest, highest = min(lowest, value), max(highest, value)
+                    lowest = value if value < lowest else lowest
+                    highest = value if value > highest else highest
             weight += weights[run] * cells
             total += weights[run] * run_total
         sums[piece, 0], sums[piece, 1] = weight, total

@@ -7,7 +7,7 @@ import numpy as np
 from affine import Affine
 
 from damrisk.errors import InputError
-from damrisk.read.raster_cells import FLOAT32_STEP, CellReader, Values, deeper_than
+from damrisk.read.raster_cells import FLOAT32_STEP, CellReader, Cells, Values, deeper_than
 from damrisk.read.raster_grid import Grid, Window
 from damrisk.read.raster_screening import Tally
 from damrisk.records import Bools
@@ -15,13 +15,14 @@ from damrisk.zonal.nearest import OnGrid
 
 # The terrain governs if its cells have less than this share of the area of the water level's.
 _FINER = 0.9
+_VERY_DEEP_M = 50.0  # for ground that lies exactly at the datum
 
 
 class WaterTile(NamedTuple):
     depth: Values  # times `Water.to_si`; it means nothing where not wet
     wet: Bools
     unknown: Bools | None  # neither wet nor dry, as far as the rasters tell
-    without_terrain: int  # cells that have a water level but no ground
+    oddities: dict[str, int]  # counts of cells, for the findings
 
 
 class Water:
@@ -48,27 +49,34 @@ class Water:
 
     def read(self, window: Window, tallies: Mapping[str, Tally]) -> WaterTile:
         water = self.rasters[self.lead.role].read(window, None, tallies[self.lead.role])
-        if self.lead.role == "depth":
+        if self.lead.role == "depth" or not water.known.any():
             wet = deeper_than(water, self._wet_depth_m / self.to_si)
-            return WaterTile(water.values, wet, water.beyond, 0)
+            return WaterTile(water.values, wet, water.beyond, {})
+        ground = self.rasters["terrain"].read(window, water.known, tallies["terrain"])
+        return self._above_ground(water, ground, tallies["depth"])
 
-        terrain = self.rasters["terrain"]
-        ground = terrain.read(window, water.known, tallies["terrain"])
-        both = water.known & ground.known
-        level_m = water.values[both].astype(np.float64) * self.lead.to_si
-        depth_m = level_m - ground.values[both].astype(np.float64) * terrain.reader.to_si
+    def _above_ground(self, level: Cells, ground: Cells, tally: Tally) -> WaterTile:
+        both = level.known & ground.known
+        level_m = level.values[both].astype(np.float64) * self.lead.to_si
+        ground_m = ground.values[both].astype(np.float64) * self.rasters["terrain"].reader.to_si
+        depth_m = level_m - ground_m
         # Levels stored as float32 are uncertain in their last digit, which is not water.
         deep = depth_m > self._wet_depth_m + FLOAT32_STEP * (np.abs(level_m) + np.abs(depth_m))
         depth, wet = np.zeros(both.shape), np.zeros(both.shape, bool)
         depth[both], wet[both] = depth_m, deep
-        tallies["depth"].add(depth_m[deep], depth_m[deep])
+        found = depth_m[deep]
+        tally.add(found, found)
 
-        groundless = water.known & ~ground.known
-        count = int(np.count_nonzero(groundless))
-        if count:
-            unknown = groundless if water.beyond is None else groundless | water.beyond
-            return WaterTile(depth, wet, unknown, count)
-        return WaterTile(depth, wet, water.beyond, 0)
+        no_ground = level.known & ~ground.known
+        odd = {
+            "no_ground": no_ground,
+            "zero_ground": (ground_m == 0) & (depth_m > _VERY_DEEP_M),
+            "zero_level": (level_m == 0) & deep,
+        }
+        unknown = level.beyond
+        if no_ground.any():
+            unknown = no_ground if unknown is None else no_ground | unknown
+        return WaterTile(depth, wet, unknown, {k: int(np.count_nonzero(v)) for k, v in odd.items()})
 
 
 def _governing_grid(lead: CellReader, terrain: CellReader | None) -> Grid:
