@@ -1,13 +1,12 @@
 """A scenario's whole effect: its zones and its named populations, in total and in increment."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from damrisk.consequence.deaths import people_at, people_beyond
 from damrisk.consequence.losses import Losses
-from damrisk.records import Crowd, Floats, Harm, People
+from damrisk.records import Crowd, Floats
 
 _SCALED = (
     "mortality",
@@ -88,7 +87,7 @@ class Impact:
         before = self.baseline.losses if self.baseline else empty
         ground = other.losses if other else empty
         visitors = dict(other.visitors) if other else {}
-        for name, added in _visitors_beyond(self.flood, self.baseline).items():
+        for name, added in visitors_beyond(self.flood, self.baseline).items():
             there = visitors[name].crowd.chance if name in visitors else 0.0
             visitors[name] = added.at_chance(there + added.crowd.chance)
         total = Effect(_stacked(ground, flood, before, day_share), visitors)
@@ -131,7 +130,7 @@ def _stacked(ground: Losses, flood: Losses, before: Losses, day_share: float) ->
     )
 
 
-def _visitors_beyond(flood: Effect, baseline: Effect | None) -> dict[str, Visitors]:
+def visitors_beyond(flood: Effect, baseline: Effect | None) -> dict[str, Visitors]:
     before = baseline.visitors if baseline else {}
     return {
         name: each.at_chance(
@@ -139,46 +138,3 @@ def _visitors_beyond(flood: Effect, baseline: Effect | None) -> dict[str, Visito
         )
         for name, each in flood.visitors.items()
     }
-
-
-def harm_of(flood: Effect, baseline: Effect | None, populations: Sequence[str]) -> Harm:
-    """What a flood does beyond a baseline. `populations` orders the places after the zones."""
-
-    def beyond(figure: str) -> Floats:
-        return np.asarray(_figure(flood, figure) - (_figure(baseline, figure) if baseline else 0.0))
-
-    def people(time: str) -> People:
-        arrays = [
-            getattr(effect.losses, f"{name}_{time}")
-            for effect in ([flood, baseline] if baseline else [flood])
-            for name in ("pop", "chance")
-        ]
-        return people_beyond(*arrays) if baseline else people_at(*arrays)
-
-    visitors = _visitors_beyond(flood, baseline)
-    most_exposed = [
-        visitors[name].presence * visitors[name].crowd.chance if name in visitors else 0.0
-        for name in populations
-    ]
-    return Harm(
-        day=people("day"),
-        night=people("night"),
-        fatalities=float(beyond("fatalities")),
-        fatalities_day=float(beyond("day")),
-        fatalities_night=float(beyond("night")),
-        damage=float(beyond("damage")),
-        individual=np.r_[np.maximum(beyond("individual"), 0), most_exposed],
-        crowds=tuple(each.crowd for each in visitors.values() if each.crowd.chance > 0),
-    )
-
-
-def _figure(effect: Effect, figure: str) -> Floats | float:
-    losses = effect.losses
-    if figure == "individual":
-        return losses.individual_chance
-    if figure == "damage":
-        return float(losses.damage.sum())
-    if figure == "fatalities":
-        return effect.fatalities
-    in_zones = getattr(losses, f"pop_{figure}") @ getattr(losses, f"chance_{figure}")
-    return float(in_zones) + sum(each.fatalities for each in effect.visitors.values())

@@ -57,22 +57,30 @@ class Losses(Columns):
 
     def spread(self, rows: Ints, size: int) -> "Losses":
         """These rows among `size` zones, the others having no loss."""
-        spread = {name: np.zeros(size) for name in self.arrays()}
-        for name, values in self.arrays().items():
-            spread[name][rows] = values
-        return Losses(**spread)
+        if len(rows) == size:
+            return self
+        arrays = self.arrays()
+        spread = np.zeros((len(arrays), size))
+        for row, values in zip(spread, arrays.values(), strict=True):
+            row[rows] = values
+        return Losses(*spread)
 
 
 def assess(exposure: Exposure, rules: Rules) -> Losses:
     """The losses of the wet zones. Every building takes its zone's depth and velocity."""
     buildings, zone = exposure.buildings, exposure.zone
-    water = exposure.water.take(zone)
+    one_in_each = np.array_equal(zone, np.arange(len(exposure.wet)))  # a short cut, for speed
+    water = exposure.water if one_in_each else exposure.water.take(zone)
 
     def total(values: Floats) -> Floats:
+        if one_in_each:
+            return values
         return np.bincount(zone, values, minlength=len(exposure.wet)).astype(float, copy=False)
 
     def weights(*choices: Floats) -> Floats:
         """Weights that sum to 1 in each zone, from the first choice that the zone has any of."""
+        if one_in_each:
+            return np.ones(len(zone))
         chosen = choices[-1] / total(choices[-1])[zone]
         for choice in reversed(choices[:-1]):
             sums = total(choice)[zone]

@@ -1,13 +1,14 @@
 """Every scenario's impact, each after those that it rests on."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
 
 import numpy as np
 
 from damrisk.consequence.evacuation import Evacuation
 from damrisk.consequence.exposure import Exposure, Flood, expose
-from damrisk.consequence.impact import Effect, Impact, Visitors, harm_of
+from damrisk.consequence.harm import harm_of, no_harm
+from damrisk.consequence.impact import Effect, Impact, Visitors
 from damrisk.consequence.losses import Losses, assess
 from damrisk.jobs.inputs import Inputs
 from damrisk.records import Crowd, Outcome, Pieces
@@ -15,6 +16,8 @@ from damrisk.study.people import Population
 from damrisk.study.risk import EXISTING
 from damrisk.study.study import Study
 from damrisk.study.variants import variant_id
+
+BOTH_VIEWS = ("total", "incremental")
 
 
 def exposures_of(
@@ -75,16 +78,21 @@ def visitors_of(population: Population, evacuation: Evacuation) -> Visitors:
     return Visitors(Crowd(time_share, people, chance), population.presence)
 
 
-def outcomes_of(study: Study, impacts: Mapping[str, Impact]) -> dict[str, Outcome]:
+def outcomes_of(
+    study: Study, impacts: Mapping[str, Impact], *, by_person: Collection[str] = BOTH_VIEWS
+) -> dict[str, Outcome]:
+    """`by_person` names the views for which the odds of n deaths will be wanted."""
     populations = list(study.populations)
     outcomes = {}
     for name, impact in impacts.items():
         variant = study.variants[name]
-        total = incremental = harm_of(impact.total, None, populations)
+        total = harm_of(impact.total, None, populations, by_person="total" in by_person)
         if variant.no_breach:
-            incremental = harm_of(impact.total, impact.total, populations)
-        elif impact.baseline is not None or impact.flood is not impact.total:
-            incremental = harm_of(impact.flood, impact.baseline, populations)
+            incremental = no_harm(len(total.individual))
+        else:
+            incremental = harm_of(
+                impact.flood, impact.baseline, populations, by_person="incremental" in by_person
+            )
         outcomes[name] = Outcome(
             total, incremental, study.baseline_of(name), variant.no_breach, variant.is_derived
         )

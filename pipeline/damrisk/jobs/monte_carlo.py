@@ -46,7 +46,8 @@ class Simulation:
     def exposed_parcels(self) -> Ints:
         return np.unique(np.concatenate([each.parcel for each in self._exposures.values()]))
 
-    def outcomes(self, draw: Draw) -> dict[str, Outcome]:
+    def outcomes(self, draw: Draw, *, fn: bool = False) -> dict[str, Outcome]:
+        """Without `fn`, a trial's F-N curves are empty, which saves half of its time."""
         study, toolkit = self.inputs.study, self.inputs.toolkit
 
         def losses(name: str) -> Losses:
@@ -59,10 +60,10 @@ class Simulation:
             drawn = population.model_copy(update={"mortality": mortality})
             return visitors_of(drawn, draw.evacuation(evacuation))
 
-        return outcomes_of(study, impacts_of(self.inputs, losses, visitors))
+        impacts = impacts_of(self.inputs, losses, visitors)
+        return outcomes_of(study, impacts, by_person=["incremental"] if fn else [])
 
-    def trial(self, outcomes: Mapping[str, Outcome], failures: Failures, *, fn: bool) -> Trial:
-        """Without `fn` the F-N curves, which cost most, are left empty."""
+    def trial(self, outcomes: Mapping[str, Outcome], failures: Failures) -> Trial:
         study = self.inputs.study
         measures = dict(_scenario_measures(outcomes))
         harms = {id(each.incremental): each.incremental for each in outcomes.values()}
@@ -77,7 +78,7 @@ class Simulation:
             weighted = [(p, options[option][name].incremental) for name, p in probabilities.items()]
             individual = sum((p * harm.individual for p, harm in weighted), np.zeros(1))
             risk = risks[option] = RiskFigures(
-                fn=annual_fn((p, curve(id(harm))) for p, harm in weighted if fn),
+                fn=annual_fn((p, curve(id(harm))) for p, harm in weighted),
                 individual=float(individual.max(initial=0)),
                 annual_fatalities=sum(p * harm.fatalities for p, harm in weighted),
                 failure_probability=sum(probabilities.values()),

@@ -46,14 +46,14 @@ def uncertainty_tables(
     factors = probability_factors(spread, inputs.risk.uncertain_names())
     failures = simulation.failures(factors, spread.draws)
     [plain_failures] = simulation.failures({}, 1)
-    plain = simulation.trial(simulation.outcomes(Draw()), plain_failures, fn=False).measures
+    plain = simulation.trial(simulation.outcomes(Draw()), plain_failures).measures
 
     values = np.empty((spread.draws, len(plain)))
     curves: dict[str, list[Floats]] = {option: [] for option in plain_failures}
     exceeded: dict[tuple[str, str, str], int] = {}
     for at, draw in enumerate(draws_of(sources, spread.seed, spread.draws, slots)):
         progress("Drawing errors", at / spread.draws)
-        trial = simulation.trial(simulation.outcomes(draw), failures[at], fn=True)
+        trial = simulation.trial(simulation.outcomes(draw, fn=True), failures[at])
         values[at] = _values(trial)
         for option, risk in trial.risks.items():
             curves[option].append(risk.fn[BAND_N[len(risk.fn) >= BAND_N] - 1])
@@ -142,7 +142,7 @@ def _swings(
     """Every measure's low and high, with one source at a time at its 5th and 95th percentiles."""
 
     def measured(draw: Draw) -> list[float]:
-        return _values(simulation.trial(simulation.outcomes(draw), plain_failures, fn=False))
+        return _values(simulation.trial(simulation.outcomes(draw), plain_failures))
 
     for source in sources:
         if source.by_parcel:
@@ -152,7 +152,7 @@ def _swings(
             yield source.name, np.sort([measured(source.draw_at(z)) for z in (-Z_95, Z_95)], axis=0)
     if drawn_failures:
         outcomes = simulation.outcomes(Draw())
-        values = [_values(simulation.trial(outcomes, each, fn=False)) for each in drawn_failures]
+        values = [_values(simulation.trial(outcomes, each)) for each in drawn_failures]
         yield PROBABILITIES, np.percentile(values, [5, 95], axis=0)
 
 
