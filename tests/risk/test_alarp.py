@@ -48,6 +48,16 @@ def test_an_option_without_costs_is_not_free(tmp_path):
     assert "tolerable" in made["findings"]["costs_unknown"]
 
 
+@pytest.mark.parametrize(
+    ("guideline", "is_over"), [("ancold_new", True), ("ancold_existing", False)]
+)
+def test_cost_is_no_excuse_for_an_unacceptable_risk(tmp_path, guideline, is_over):
+    """Individual risk before the upgrade is 0.15 in 3,000 years: 5e-5."""
+    study = f'[tolerability]\nguidelines = ["{guideline}"]\n{APPENDIX_B}'
+    findings = tables_of(tmp_path, study, APPENDIX_B_OUTCOMES)["findings"]
+    assert ("alarp_base_unacceptable" in findings) == is_over
+
+
 def test_no_discounting():
     valuation = Valuation(1e6, 0, 50, "each_year")
     cost = valuation.cost({0: 100_000, 3: 25_000}, annual=500, completion_year=3)

@@ -106,6 +106,13 @@ def test_faults_of_the_tree_itself_are_all_told_and_only_once(tmp_path):
     assert "option" not in message
 
 
+def test_a_range_whose_failures_have_different_baselines_must_name_its_flood(tmp_path):
+    tree = TREE.replace('"both"', '"dry_fast"')
+    assert "different baselines (dry_slow, flood)" in refusal(
+        tmp_path, tree, dry_fast='baseline = "dry_slow"'
+    )
+
+
 def test_failures_cannot_add_up_past_one(tmp_path):
     likely = "annual_probability = 0.6"
     assert "add up to 1.2" in refusal(tmp_path, "", breach=likely, both=likely)

@@ -67,7 +67,7 @@ def by_ranges(warning: WarningCase, arrival_h: float) -> tuple[list[Step], float
 
 def _by_curves(case: Case, warning: WarningCase) -> Iterator[Step]:
     row = case.row
-    transit_h = warning.transit_h if isinstance(warning.transit_h, float) else 0.0
+    transit_h = 0.0 if isinstance(warning.transit_h, list) else warning.transit_h or 0.0
     set_off = row.evacuated_share + row.caught_share
     yield (
         "Warning case",

@@ -113,6 +113,8 @@ def risk_tables(
         }
         if study.alarp:
             made["alarp"] = decision_tables.alarp_rows(study.alarp, inputs.options, risks)
+            base = decision_tables.base_option(study.alarp, inputs.options)
+            notices.note_intolerable_base(risks[base.id], guidelines, findings)
         notices.note_results(risks.values(), guidelines, findings)
     return {name: table_of(name, made.get(name, [])) for name in COLUMNS}
 

@@ -76,7 +76,8 @@ def _limit(rows: Table, test: Test, bound: Bound) -> Limit:
     if len(rows) < 2 or (np.diff(n[order]) == 0).any() or (np.diff(values[order]) > 0).any():
         raise InputError(
             f"{rows.place(0)}: an F-N line needs two or more rows, each with its own `n`, and a "
-            "`limit` that never rises with n. Correct the line."
+            f'`limit` that never rises with n. Correct that of "{rows.text("guideline")[0]}", '
+            "spelling its id alike on every row."
         )
     beyond = _words(rows, "beyond", Beyond, "")
     if (beyond[order[:-1]] != "").any():

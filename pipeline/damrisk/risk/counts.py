@@ -13,7 +13,7 @@ import numpy as np
 from damrisk.records import Floats, Ints, People
 
 NEGLIGIBLE = 1e-30  # less likely counts are dropped, which keeps the arrays short
-WIDEST_BATCH = 32  # past this, one np.convolve for each pair beats whole-array arithmetic
+WIDEST_BATCH = 64  # past this, one np.convolve for each pair beats whole-array arithmetic
 
 
 @dataclass(frozen=True)

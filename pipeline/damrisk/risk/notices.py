@@ -8,7 +8,7 @@ from damrisk.phrases import listing, suggestion
 from damrisk.risk.annual import OptionRisk
 from damrisk.risk.decision_tables import base_option
 from damrisk.risk.probabilities import Probabilities
-from damrisk.risk.tolerability import Guideline
+from damrisk.risk.tolerability import UNACCEPTABLE, Guideline, judge
 from damrisk.risk.tree_check import no_breach_ids, nodes_after, scenarios_named
 from damrisk.study.risk import OptionKeys
 from damrisk.study.risk_changes import changed_tree
@@ -105,6 +105,19 @@ def note_omissions(
             "total_risk_partial",
             f"Total risk leaves out floods in which the dam stands: {listing(floods)}. "
             "Give each an `annual_probability` to count it. Incremental risk is not affected.",
+        )
+
+
+def note_intolerable_base(
+    base: OptionRisk, guidelines: Sequence[Guideline], findings: Findings
+) -> None:
+    """Cost weighs against a further step only once the risk is tolerable."""
+    if over := [g.name for g in guidelines if judge(base.figures, g)[0].verdict == UNACCEPTABLE]:
+        findings.warn(
+            "alarp_base_unacceptable",
+            f'Costs are weighed against "{base.id}", whose risk is unacceptable under '
+            f"{'; '.join(over)}. It must be brought within the limits whatever the cost over "
+            "benefit; then name that option in [alarp] `compared_with`, to weigh further steps.",
         )
 
 

@@ -170,7 +170,8 @@ class _Builder:
         if chosen is None and len(floods) > 1:
             raise InputError(
                 f"loads.{self.load}: the failures in {self.under} have different baselines "
-                f"({listing(sorted(floods))}). Give the range a `no_breach` scenario, or split it."
+                f"({listing(sorted(floods))}). Give the load `ranges` that each name their "
+                "`no_breach` scenario, or give the failures one baseline."
             )
         if chosen is not None and possible and floods - {chosen}:
             self.findings.warn(
