@@ -123,4 +123,4 @@ def test_users_text_stays_text(tmp_path):
     assert "<b>=&lt;script&gt;{{ 7*7 }}$x$</b>" in report
     assert "Synthetic data" in report
     assert f'"\'{name}"' in (tmp_path / "out" / "plans.csv").read_text(encoding="utf-8")
-    assert (tmp_path / "out" / "figures" / "reach_script_7_7_x.png").is_file()
+    assert (tmp_path / "out" / "figures" / "curves_script_7_7_x.png").is_file()

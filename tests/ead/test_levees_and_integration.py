@@ -172,6 +172,7 @@ def test_a_short_record_s_sampled_curves_may_dip_and_still_integrate(tmp_path):
     _, results = run(tmp_path, frequency + RAMP, before="sampling.tolerance = 0.003\n")
     means = results.tables["convergence"].set_index(["method", "measure"])["mean"]
     assert list(means["function"]) == pytest.approx(list(means["annual_flood"]), rel=0.01)
+    assert "confidence_limits_dip" in set(results.findings["code"])
 
 
 def test_the_seed_and_the_method_are_obeyed(tmp_path):
@@ -184,6 +185,13 @@ def test_the_seed_and_the_method_are_obeyed(tmp_path):
     assert first[0]["expected_annual_damage"] != other[0]["expected_annual_damage"]
     means = results.tables["convergence"].set_index(["method", "measure"])["mean"]["annual_flood"]
     assert list(floods[list(means.index)]) == pytest.approx(list(means), rel=1e-12)
+
+
+def test_a_target_that_is_all_but_never_reached_needs_no_more_draws(tmp_path):
+    _, results = run(tmp_path, NORMAL_STAGE.replace("1e6", "30") + RAMP + "target_stage = 27")
+    assert 0 < results.plans["annual_exceedance"][0] < 1e-8
+    assert results.tables["convergence"]["draws"][0] == 4096
+    assert "not_converged" not in set(results.findings["code"])
 
 
 def test_a_tolerance_out_of_reach_is_a_warning(tmp_path, monkeypatch):

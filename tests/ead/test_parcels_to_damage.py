@@ -221,3 +221,10 @@ def test_each_flood_s_damage_is_what_a_run_gives(tmp_path, floods):
         "commercial",
         "public",
     }
+
+
+def test_a_parcel_in_the_channel_is_named(tmp_path, floods):
+    floods = write_terraces(tmp_path, [13, 5, 14, 40], [10, 13, 21])
+    results = run(tmp_path, PARCELS + REACH + NORMAL_STAGE + floods)
+    (message,) = results.findings.query("code == 'often_flooded'")["message"]
+    assert "1 parcel (02)" in message

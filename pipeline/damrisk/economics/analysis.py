@@ -35,7 +35,7 @@ class Analysis:
         """The expected annual damage and annual exceedance probability."""
         if (method or self.method) == "annual_flood":
             return self.floods.damage, self.floods.exceedance
-        return Estimate.of(self.functions.damage.sum(1)), Estimate.of(self.functions.exceedance)
+        return self.functions.estimates()
 
     def damage(self, category: str | None = None) -> Uncertain:
         """Expected annual damage. Its spread can come only from function sampling."""

@@ -11,7 +11,7 @@ from damrisk.economics.frequency import Frequency, Graphical
 from damrisk.economics.levee import Inundation, Levee
 from damrisk.economics.pearson import exceedance
 from damrisk.economics.rating import Rating
-from damrisk.economics.stage_damage import StageDamage
+from damrisk.economics.stage_damage import SampledDamage, StageDamage
 from damrisk.records import Floats
 
 
@@ -91,11 +91,12 @@ class Condition:
 
     def first_table_to_end(self) -> tuple[str, float]:
         """Its name and the stage. Higher floods rest on an extension of that table."""
-        ends = self.river.table_ends_m()
-        ends["damage"] = min(float(function.stage_m[-1]) for function in self.damages)
+        shortest = min(self.damages, key=lambda function: function.stage_m[-1])
+        name = "floods" if isinstance(shortest, SampledDamage) else "damage"
+        ends = {name: float(shortest.stage_m[-1]), **self.river.table_ends_m()}
         if self.levee is not None and self.levee.transfers:
             ends["levee"] = min(float(table.curve.x[-1]) for table in self.levee.transfers)
-        return min(ends.items(), key=lambda end: end[1])
+        return min(ends.items(), key=lambda end: round(end[1], 6))
 
 
 def by_river(conditions: Iterable[Condition]) -> dict[River, list[Condition]]:

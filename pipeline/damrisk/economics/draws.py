@@ -67,6 +67,7 @@ class Estimate:
     mean: float
     standard_error: float
     draws: int
+    floor: float = 0.0  # a smaller mean is judged as if it were this
 
     @classmethod
     def from_sums(cls, sums: Floats, draws: int) -> Self:
@@ -83,4 +84,4 @@ class Estimate:
         return _STUDENT_T * self.standard_error
 
     def within(self, tolerance: float) -> bool:
-        return self.margin <= tolerance * abs(self.mean)
+        return self.margin <= tolerance * max(abs(self.mean), self.floor)

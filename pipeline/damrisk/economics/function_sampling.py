@@ -7,7 +7,7 @@ import numpy as np
 
 from damrisk.economics.bands import Bands
 from damrisk.economics.condition import Condition, by_river
-from damrisk.economics.draws import Estimate, Stream
+from damrisk.economics.draws import Stream
 from damrisk.economics.integration import Integrals, integrate
 from damrisk.progress import Progress, silent
 from damrisk.records import Floats
@@ -40,10 +40,6 @@ def sample_functions(
                 for condition in group:
                     parts[condition].append(integrate(condition, bands, column, chances))
         integrals = {condition: Integrals.joined(each) for condition, each in parts.items()}
-        settled = all(
-            Estimate.of(values).within(tolerance)
-            for each in integrals.values()
-            for values in (each.damage.sum(axis=1), each.exceedance)
-        )
+        settled = all(e.within(tolerance) for each in integrals.values() for e in each.estimates())
         if settled or len(cost_error) >= MOST_DRAWS:
             return FunctionSample(integrals, cost_error)

@@ -1,16 +1,20 @@
 """Integrating sets of curves over all annual probabilities (Table 2-2, steps 4 and 5)."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 
 from damrisk.economics.bands import Bands
 from damrisk.economics.condition import Condition
-from damrisk.economics.draws import Draws
+from damrisk.economics.draws import Draws, Estimate
 from damrisk.economics.stage_damage import bracket
 from damrisk.records import Floats
+
+# Our own: no decision turns on the digits of amounts below these.
+LEAST_DAMAGE = 1.0
+LEAST_EXCEEDANCE = 1e-6
 
 
 @dataclass(frozen=True)
@@ -29,6 +33,13 @@ class Integrals:
             np.concatenate([part.exceedance for part in parts]),
             np.sum([part.band_chance for part in parts], axis=0),
             np.sum([part.band_damage for part in parts], axis=0),
+        )
+
+    def estimates(self) -> tuple[Estimate, Estimate]:
+        """The expected annual damage and annual exceedance probability."""
+        return (
+            replace(Estimate.of(self.damage.sum(axis=1)), floor=LEAST_DAMAGE),
+            replace(Estimate.of(self.exceedance), floor=LEAST_EXCEEDANCE),
         )
 
     def chance_of_passing(self, stage_m: Floats) -> Floats:

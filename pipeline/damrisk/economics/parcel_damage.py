@@ -14,6 +14,7 @@ from damrisk.records import Floats, Ints
 DRAWS = 128
 FINEST_STEP_M = 0.05
 ABOUT_STAGES = 100
+STEP_GROWTH = 1.03
 _PARCELS_AT_ONCE = 256
 # One value from each equally likely slice of the normal distribution, with its variance restored.
 _SLICES = deviate(1 - (np.arange(DRAWS) + 0.5) / DRAWS)
@@ -48,10 +49,12 @@ class Profiles:
 
     def stages(self) -> Floats:
         """The rows of the function: every flood, and steps between, from where all is dry."""
-        floods = np.append(self.stage_m[0] - self.depth_m[0].max(initial=0), self.stage_m)
-        step_m = max(FINEST_STEP_M, (floods[-1] - floods[0]) / ABOUT_STAGES)
-        steps = [np.linspace(a, b, int((b - a) / step_m) + 2) for a, b in pairwise(floods)]
-        return np.unique(np.concatenate(steps))
+        step_m = max(FINEST_STEP_M, np.ptp(self.stage_m) / ABOUT_STAGES)
+        between = [np.linspace(a, b, int((b - a) / step_m) + 2) for a, b in pairwise(self.stage_m)]
+        # Downwards the steps grow, so that one parcel in a deep channel does not cost many rows.
+        drops_m = np.cumsum(step_m * STEP_GROWTH ** np.arange(400))
+        below = self.stage_m[0] - np.minimum(drops_m, self.depth_m[0].max(initial=0))
+        return np.unique(np.concatenate([below, *between]))
 
 
 @dataclass(frozen=True)

@@ -94,9 +94,11 @@ def _work_out(
     draws = Stream(study.sampling.seed).next(FEWEST_DRAWS)
     tables, zones = result_tables(Appraisal(study, analyses, cost_error), draws), None
     if built:
-        from damrisk.jobs.ead_zones import flood_table, zone_damage
+        from damrisk.jobs.ead_floods import check_floods, flood_table
+        from damrisk.jobs.ead_zones import zone_damage
 
-        tables["floods"] = flood_table(built, analyses, findings)
+        check_floods(built, analyses, findings)
+        tables["floods"] = flood_table(built, analyses)
         if (zones := zone_damage(study, built, analyses, draws)) is not None:
             tables["zone_damage"] = pd.DataFrame(zones.drop(columns="geometry"))
 

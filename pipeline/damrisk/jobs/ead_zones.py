@@ -1,4 +1,4 @@
-"""Expected annual damage by zone, and what the modelled floods leave uncovered."""
+"""Expected annual damage by zone."""
 
 from collections.abc import Mapping
 from functools import cache
@@ -11,14 +11,11 @@ from damrisk.economics.analysis import Analysis
 from damrisk.economics.condition import Condition
 from damrisk.economics.draws import Draws
 from damrisk.economics.integration import row_weights
-from damrisk.findings import Findings
 from damrisk.jobs.ead_bridge import Built
-from damrisk.jobs.ead_checks import LARGE_SHARE
 from damrisk.jobs.ead_sites import Site
 from damrisk.records import Floats
 from damrisk.study.ead import WITHOUT, EadStudy
 from damrisk.study.ead_cases import Case
-from damrisk.write.rounding import percent
 
 
 def zone_damage(
@@ -96,28 +93,3 @@ def _by_zone(case: Case, built: Built, analysis: Analysis, weights: Floats) -> p
             "geometry": site.zoning.shapes[zones],
         }
     )
-
-
-def flood_table(
-    built: Mapping[Case, Built], analyses: Mapping[Case, Analysis], findings: Findings
-) -> pd.DataFrame:
-    """Each modelled flood, with the share of the annual damage that comes from higher ones."""
-    frames, told = [], set()
-    for case, each in built.items():
-        condition, stages_m = analyses[case].condition, each.floods["stage_m"].to_numpy()
-        shares = analyses[case].functions.share_above(stages_m)
-        if 1 - shares[0] > LARGE_SHARE and each not in told:
-            told.add(each)
-            findings.warn(
-                "below_lowest_flood",
-                f"{case.words}: {percent(1 - shares[0])} of the expected annual damage comes from "
-                "floods lower than any modelled, for which the lowest flood's surface is lowered "
-                "evenly. Add a smaller flood, best one that does no damage.",
-            )
-        chances = [condition.river.annual_probability(stage_m) for stage_m in stages_m]
-        frames.append(
-            pd.DataFrame(case.columns, index=each.floods.index).assign(
-                **each.floods, annual_probability=chances, share_from_higher_floods=shares
-            )
-        )
-    return pd.concat(frames, ignore_index=True)

@@ -17,6 +17,7 @@ from damrisk.study.ead_curves import FrequencyKeys
 from damrisk.study.sources import TableSource
 from damrisk.units import FOOT_M
 
+NOTABLE_DIP = 0.05  # of the curve's range; our own threshold
 BULLETIN = "Interagency Advisory Committee on Water Data (1982), Bulletin 17B"
 
 
@@ -71,7 +72,17 @@ def _graphical(keys: FrequencyKeys, years: float, reading: Reading) -> Graphical
         "paragraph 4-4",
         also="HEC-FDA's source code, after report CPD-72a",
     )
-    return Graphical(z, size.read(table), years, is_stage)
+    curve = Graphical(z, size.read(table), years, is_stage)
+    limits = curve.at(np.linspace(-3, 3, 301), deviate([[0.05], [0.95]]))
+    fall = (np.maximum.accumulate(limits, axis=1) - limits).max()
+    if fall > NOTABLE_DIP * np.ptp(curve.values):
+        reading.findings.note(
+            "confidence_limits_dip",
+            f"{reading.place}: the error follows the curve's slope, so a confidence limit dips "
+            "where the slope changes. It is not smoothed: a rarer event may show the better "
+            "non-exceedance.",
+        )
+    return curve
 
 
 def _fitted(keys: FrequencyKeys, source: TableSource, reading: Reading) -> tuple[LogPearson, str]:

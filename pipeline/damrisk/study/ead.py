@@ -161,7 +161,7 @@ class ReachAreas(LayerSource):
 
 
 class EadStudy(StudyFile):
-    # Table 8-4's events, and the commoner ones that HEC-FDA adds.
+    # Table 9-10's three events, and three more.
     events: list[Probability] = Field(
         default=[0.1, 0.04, 0.02, 0.01, 0.004, 0.002], min_length=1, max_length=10
     )

@@ -16,11 +16,12 @@ CONTAINED = "non_exceedance_"
 
 def draw_charts(results: EadResults) -> dict[str, Chart]:
     """By the stem of their file names."""
-    charts = {"plans": _ranges(results), "non_exceedance": _non_exceedance(results)}
+    charts = {"plans": _ranges(results)}
     if not results.tables["damage_by_year"].empty:
         charts["damage_by_year"] = _by_year(results)
     for reach, name in safe_names(results.reaches["reach"]).items():
-        charts[f"reach_{name}"] = draw_reach(results, reach)
+        charts[f"curves_{name}"] = draw_reach(results, reach)
+        charts[f"non_exceedance_{name}"] = _non_exceedance(results, reach)
     return charts
 
 
@@ -65,9 +66,9 @@ def _draw_ranges(axes: Axes, rows: Any) -> None:
     money_ticks(axes.xaxis)
 
 
-def _non_exceedance(results: EadResults) -> Chart:
+def _non_exceedance(results: EadResults, reach: str) -> Chart:
     events = dict(sorted(events_of(results).items(), key=lambda event: -event[1]))
-    chances = results.plans.set_index("plan")[list(events)]
+    chances = results.reaches[results.reaches["reach"] == reach].set_index("plan")[list(events)]
     with drawing(3.7) as figure:
         axes = figure.subplots()
         z = probability_axis(axes, list(events.values()), label="Annual probability of the event")
@@ -75,7 +76,9 @@ def _non_exceedance(results: EadResults) -> Chart:
             axes.plot(z, chances.loc[plan], marker="o", markersize=3, **style)
         axes.set(ylabel="Probability that the target holds", ylim=(-0.02, 1.02))
         add_legend(figure, [axes])
-        return finish(figure, "Conditional non-exceedance", synthetic=results.synthetic)
+        return finish(
+            figure, f'Conditional non-exceedance in reach "{reach}"', synthetic=results.synthetic
+        )
 
 
 def _by_year(results: EadResults) -> Chart:

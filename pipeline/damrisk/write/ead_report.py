@@ -37,8 +37,7 @@ def write_report(results: EadResults, charts: Mapping[str, Chart], path: Path) -
     costed = [plan for plan in plans[1:] if pd.notna(plan["net_benefit"])]
     best = max(costed, key=itemgetter("net_benefit"), default=None)
     for plan in plans:
-        plan["strong"] = plan is best and plan["net_benefit"] > 0
-    stems = safe_names(results.reaches["reach"])
+        plan["strong"] = plan["net_benefit"] > 0 and plan is best
     zones = tables.get("zone_damage")
     write_page(
         path,
@@ -52,7 +51,7 @@ def write_report(results: EadResults, charts: Mapping[str, Chart], path: Path) -
         plans=plans,
         best=best,
         charts=charts,
-        reach_charts={reach: charts[f"reach_{stem}"] for reach, stem in stems.items()},
+        stems=list(safe_names(results.reaches["reach"]).values()),
         events=events_of(results),
         exceeded=[f"{chance:.2f}" for chance in EXCEEDED],
         risk_years=RISK_YEARS,
@@ -83,6 +82,11 @@ def _for_display(frame: pd.DataFrame, results: EadResults, info: Mapping[str, st
         frame["name"] = frame["plan"].map(
             names.where(~names.duplicated(False), names + " (" + names.index + ")")
         )
+    if "year" in frame and "reach" in frame:
+        order = {reach: place for place, reach in enumerate(results.reaches["reach"].unique())}
+        frame = frame.sort_values("reach", key=lambda reach: reach.map(order), kind="stable")
+    if "publication" in frame:
+        frame["source"] = frame["publication"] + " (" + frame["status"] + ")"
     if "year" in frame and "reach" in frame:
         frame["when"] = frame["year"].map(
             {year: info.get(f"{year}_year") for year in ("base", "future")}
