@@ -84,6 +84,7 @@ def test_calculator_is_gross(tables):
     row = tables["risk_calculator"].iloc[0]
     assert row[["range", "return_period_years", "magnitude"]].tolist() == ["pmf", 1000, 104.5]
     assert row["breach_fatalities_day"] == pytest.approx(0.2 * 5.1 + 0.8 * 2.1)
+    assert row["from_return_period_years"] == pytest.approx(1000)
     assert row["breach_damage"] == pytest.approx(0.2 * 510 + 0.8 * 210)
     assert row[["no_breach_fatalities_night", "no_breach_damage"]].tolist() == pytest.approx(
         [0.1, 10]

@@ -29,6 +29,9 @@ def calculator_rows(risk: OptionRisk, scenarios: Mapping[str, Scenario]) -> Iter
             "load": trees[0].load,
             "failure_mode": paths[0].mode,
             "range": load_range.name,
+            "from_return_period_years": (
+                nan if load_range.name == trees[0].load else 1 / load_range.exceedance[0]
+            ),
             "magnitude": nan if load_range.magnitude is None else load_range.magnitude,
         }
     skipped = no_breach_ids(scenarios) | {p.scenario for p in risk.paths if p.tree}
@@ -39,6 +42,7 @@ def calculator_rows(risk: OptionRisk, scenarios: Mapping[str, Scenario]) -> Iter
             "load": "",
             "failure_mode": scenario.failure_mode or "",
             "range": "",
+            "from_return_period_years": nan,
             "magnitude": nan,
         }
 
