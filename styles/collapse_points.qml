@@ -47,6 +47,9 @@
     <alias field="arrival_h" name="Arrival after breach (h)"/>
     <alias field="pop_day" name="People exposed by day"/>
     <alias field="pop_night" name="People exposed by night"/>
+    <alias field="rise_rate_m_h" name="Rate of rise (m/h)"/>
+    <alias field="floor_height_m" name="Floor height (m)"/>
+    <alias field="caught_share" name="Share caught while leaving (0 to 1)"/>
     <alias field="evacuated_share" name="Evacuated share (0 to 1)"/>
     <alias field="mortality" name="Mortality (0 to 1)"/>
     <alias field="collapsed_share" name="Collapsed share (0 to 1)"/>

@@ -120,7 +120,7 @@ def _farms(count: int, scale: float, random: np.random.Generator) -> Plots:
 def _parks(scale: float) -> Plots:
     """One on the reservoir's shore and one in the river, so that even ordinary flow wets some."""
     along = np.array([1150.0, ground.TOWN_X_M])
-    out = (ground.river_axis(along) - ground.valley_axis(along) + (330, 0)) * scale
+    out = (ground.river_axis(along) - ground.valley_axis(along) + (210, 0)) * scale
     size = np.full(2, 40.0)
     return Plots(along * scale, out, size, size, np.full(2, "park"))
 

@@ -8,7 +8,6 @@ from tempfile import TemporaryDirectory
 import numpy as np
 import rasterio
 import shapely
-from rasterio.transform import from_origin
 
 from damrisk.errors import InputError, OutputError
 from damrisk.synthetic import ground
@@ -70,6 +69,7 @@ def _write_floods(folder: Path, scale: float) -> None:
     x = np.arange(0.5, ground.LENGTH_M * scale / cell_m) * cell_m / scale
     y = np.arange(0.5, ground.WIDTH_M * scale / cell_m)[::-1] * cell_m / scale
     ground_m = ground.ground_level(x, y[:, None])
+    west, south = ORIGIN_M
     profile = {
         "driver": "GTiff",
         "width": len(x),
@@ -77,7 +77,7 @@ def _write_floods(folder: Path, scale: float) -> None:
         "count": 1,
         "dtype": "float32",
         "crs": CRS,
-        "transform": from_origin(ORIGIN_M[0], ORIGIN_M[1] + len(y) * cell_m, cell_m, cell_m),
+        "transform": rasterio.Affine(cell_m, 0, west, 0, -cell_m, south + len(y) * cell_m),
         "nodata": NODATA,
         "tiled": True,
         "compress": "deflate",

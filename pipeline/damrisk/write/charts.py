@@ -103,18 +103,19 @@ def finish(
     figure: Figure, title: str, *, synthetic: bool = False, lines: int = 2, left: float = 0.008
 ) -> Chart:
     """Add the title (`lines` at most, from `left`) and any mark of synthetic data, and render."""
+    top = 1 - 0.05 / figure.get_figheight()
     heading = figure.suptitle(
         wrapped(title, 62 if synthetic else 74, lines), x=left, ha="left", size=10.5, weight="bold"
     )
+    heading.set_y(top)
     if synthetic:
-        top = heading.get_position()[1]
         figure.text(0.992, top, SYNTHETIC_MARK, ha="right", va="top", color=ALERT, size=7.5)
     _label_log_axes(figure)
     canvas = FigureCanvasAgg(figure)
     canvas.draw()  # type: ignore[no-untyped-call]
     picture = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")  # type: ignore[no-untyped-call]
     png, svg = io.BytesIO(), io.BytesIO()
-    picture.save(png, "png", dpi=(DPI, DPI), compress_level=2)
+    picture.save(png, "png", dpi=(DPI, DPI), compress_level=1)
     figure.set_layout_engine("none")  # the layout is settled
     figure.savefig(svg, format="svg", dpi=200, metadata={"Date": None, "Creator": None})
     return Chart(title, svg.getvalue(), png.getvalue())

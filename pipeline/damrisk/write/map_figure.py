@@ -1,36 +1,42 @@
 """Maps for print. All of a study's maps share one frame, so that they can be compared."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator
+from dataclasses import dataclass
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
 from matplotlib.artist import Artist
-from matplotlib.axes import Axes
-from matplotlib.backend_bases import RendererBase
-from matplotlib.backends.backend_agg import RendererAgg
-from matplotlib.colors import to_rgba_array
 from matplotlib.lines import Line2D
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
-from matplotlib.transforms import Affine2D, Bbox, BboxTransform
-from numpy.typing import NDArray
 
-from damrisk.records import Bools, DepthPreview, Floats, Ints
+from damrisk.records import DepthPreview, Floats, Ints
 from damrisk.write.charts import DPI, WIDTH_IN, Chart, drawing, finish, wrapped
 from damrisk.write.map_furniture import Key, add_keys, add_margins, add_north_and_scale, key_height
+from damrisk.write.map_pixels import Backdrop, Pixels, blend, paint
 from damrisk.write.outlines import CROWDED, Outlines
 from damrisk.write.style import Style, StyleClass, darker
 from damrisk.write.symbology import WATER_OPACITY, ZONES
 from damrisk.write.view import View
-from damrisk.write.water import Bounds, Window, depth_classes
+from damrisk.write.water import Bounds, Window, depth_classes, palette_picture
 
 LEFT_IN, MAP_WIDTH_IN, HEADING_IN, MARGINS_IN = 0.2, 6.65, 0.34, 0.36
 MAP_HEIGHTS_IN = (2.75, 6.2)  # two of the lowest maps fit on a page, as does one of the highest
 SMALLEST_FRAME_M = 300.0
 VECTOR_CORNERS = 30_000  # more than this go into an SVG as pixels
-POINTS_PER_INCH = 72
+POINTS_PER_INCH, OUTLINE_PT = 72, 0.24
+
+
+@dataclass(frozen=True)
+class Dots:
+    least_pt: float  # a polygon narrower than this is drawn as a dot of this width
+    point_pt: float
+    sides: int = 12
+
+
+WET_DOTS, DRY_DOTS, CROWDED_DOTS = Dots(2.8, 3.4), Dots(0.6, 2.2), Dots(0.35, 1.2, sides=4)
 
 
 class MapSheet:
@@ -47,7 +53,8 @@ class MapSheet:
             self.crs.to_wkt(), bounds, round(MAP_WIDTH_IN * DPI), round(self.height_in * DPI)
         )
         span = (self.boxes[:, 2:] - self.boxes[:, :2]).max(axis=1)
-        self.span_pt = span / (bounds[2] - bounds[0]) * MAP_WIDTH_IN * POINTS_PER_INCH
+        self.pt_per_unit = MAP_WIDTH_IN * POINTS_PER_INCH / (bounds[2] - bounds[0])
+        self.span_pt = span * self.pt_per_unit
         self.land = self._land()
 
     def draw(
@@ -77,8 +84,8 @@ class MapSheet:
             axes = figure.add_axes(tuple(np.divide(box, (WIDTH_IN, height_in) * 2)))
             west, south, east, north = self.window.bounds
             axes.set(xlim=(west, east), ylim=(south, north))
-            axes.add_artist(_Backdrop(self._backdrop(preview)))
-            self._add_zones(axes, at[at >= 0], classes, style)
+            for artist in self._contents(at[at >= 0], classes, style, preview):
+                axes.add_artist(artist)
             add_north_and_scale(axes, self.crs, self.view.results.units)
             add_margins(axes, self.crs, subtitle)
             add_keys(figure, keys, top_in=below_in - 0.2)
@@ -90,97 +97,78 @@ class MapSheet:
                 left=LEFT_IN / WIDTH_IN,
             )
 
-    def _add_zones(self, axes: Axes, zones: Ints, classes: NDArray[np.uint8], style: Style) -> None:
+    def _contents(
+        self, zones: Ints, classes: Pixels, style: Style, preview: DepthPreview | None
+    ) -> list[Artist]:
+        """Land and water as pixels, and over them the zones: as vectors, unless they are many."""
+        pixels, palette = self._land_and_water(preview)
+        groups = [(zones[classes == k], style.legend[k].colour) for k in style.drawing_order]
+        groups = [(members, colour) for members, colour in groups if len(members)]
         crowded = len(zones) > CROWDED
-        heavy = (
-            self.outlines.ring_sizes[self._chosen(zones)[self.outlines.ring_zones]].sum()
-            > VECTOR_CORNERS
-        )
-        for place in style.drawing_order:
-            colour = style.legend[place].colour
-            edge = "none" if crowded else darker(colour, 0.4)
-            sizes = (0.3, 1.0) if crowded else (2.8, 3.4)
-            for artist in self._artists(zones[classes == place], colour, edge, *sizes):
-                artist.set(zorder=2, rasterized=bool(heavy or crowded))
-                axes.add_artist(artist)
+        vectors: list[Artist] = []
+        if crowded or self._outlines_of(zones).ring_sizes.sum() > VECTOR_CORNERS:
+            dots = CROWDED_DOTS if crowded else WET_DOTS
+            paths = [self._one_path(members, dots) for members, _ in groups]
+            painted = paint(self.window, paths, outline_pt=0 if crowded else OUTLINE_PT)
+            pixels = np.where(painted, painted + np.uint8(len(palette) - 1), pixels)
+            palette += [shade for _, colour in groups for shade in (colour, darker(colour, 0.4))]
+        else:
+            vectors = [each for group in groups for each in self._vectors(*group)]
+        return [Backdrop(palette_picture(pixels, palette)), *vectors]
 
-    def _chosen(self, zones: Ints) -> Bools:
-        chosen = np.zeros(len(self.boxes), bool)
-        chosen[zones] = True
-        return chosen
-
-    def _artists(
-        self, zones: Ints, fill: str, edge: str, least_pt: float, point_pt: float
-    ) -> Sequence[Artist]:
-        """One path for all the polygons, and dots for points and for polygons too small to see."""
-        tiny = (self.span_pt[zones] < least_pt) & (self.span_pt[zones] > 0)
-        shown = self.outlines.only(self._chosen(zones[~tiny])[self.outlines.ring_zones])
-        polygons, points = shown.only(shown.ring_sizes > 1), shown.only(shown.ring_sizes == 1)
-        middles = (self.boxes[zones[tiny], :2] + self.boxes[zones[tiny], 2:]) / 2
-        dot = {"ls": "", "marker": "o", "mfc": fill, "mec": edge, "mew": 0.25}
-        artists: list[Artist] = [
-            Line2D(*places.T, ms=size_pt, **dot)  # type: ignore[arg-type]
-            for places, size_pt in ((middles, least_pt), (points.corners, point_pt))
-            if len(places)
-        ]
-        if len(polygons.corners):
-            path = _path(polygons)
-            artists.insert(
-                0, PathPatch(path, fc=fill, ec=edge, lw=0.2, joinstyle="round", snap=False)
-            )
-        return artists
-
-    def _land(self) -> NDArray[np.uint8]:
-        """All the zones as shades of grey, drawn once for all the maps."""
+    def _land(self) -> Pixels:
+        """All the zones, painted once for all the maps."""
         west, south, east, north = self.window.bounds
-        width, height = self.window.width, self.window.height
         low, high = self.boxes[:, :2], self.boxes[:, 2:]
         inside = np.flatnonzero(((low <= (east, north)) & (high >= (west, south))).all(axis=1))
-        to_pixels = BboxTransform(
-            Bbox.from_extents(*self.window.bounds), Bbox.from_bounds(0, 0, width, height)
-        )
-        fill = ZONES.classes[0].colour
-        edge = "none" if len(inside) > CROWDED else darker(fill, 0.22)
+        crowded = len(inside) > CROWDED
+        path = self._one_path(inside, CROWDED_DOTS if crowded else DRY_DOTS)
         with drawing():
-            renderer = RendererAgg(width, height, DPI)  # type: ignore[no-untyped-call]
-            for artist in self._artists(inside, fill, edge, 0.5, 2.2):
-                artist.set_transform(to_pixels)
-                artist.draw(renderer)
-        pixels = np.asarray(renderer.buffer_rgba())  # type: ignore[no-untyped-call]
-        darkness = (255 - pixels[..., 1]).astype(np.uint16) * pixels[..., 3] // 255
-        return np.asarray(255 - darkness, np.uint8)
+            return paint(self.window, [path], outline_pt=0 if crowded else OUTLINE_PT)
 
-    def _backdrop(self, preview: DepthPreview | None) -> NDArray[np.uint8]:
-        """Water over the land, from a table of every pairing of grey and depth class."""
-        depth = self.view.symbology.depth()
-        water = to_rgba_array(["none", *(kind.colour for kind in depth.classes)])[:, None]
-        opacity = water[..., 3:] * WATER_OPACITY
-        table = np.full((len(water), 256, 4), 255, np.uint8)
-        table[..., :3] = np.rint(
-            np.arange(256)[:, None] * (1 - opacity) + 255 * water[..., :3] * opacity
-        )
-        pairs = self.land.astype(np.uint16)
-        if preview:
-            pairs += depth_classes(preview, depth, self.window).astype(np.uint16) << 8
-        return table.view(np.uint32).ravel()[pairs[::-1]][..., None].view(np.uint8)
+    def _land_and_water(self, preview: DepthPreview | None) -> tuple[Pixels, list[str]]:
+        fill, depth = ZONES.classes[0].colour, self.view.symbology.depth()
+        land = ["#ffffff", fill, darker(fill, 0.22)]
+        if preview is None:
+            return self.land, land
+        wet = [blend(kind.colour, dry, WATER_OPACITY) for kind in depth.classes for dry in land]
+        return self.land + len(land) * depth_classes(preview, depth, self.window), land + wet
 
+    def _outlines_of(self, zones: Ints) -> Outlines:
+        chosen = np.zeros(len(self.boxes), bool)
+        chosen[zones] = True
+        return self.outlines.only(chosen[self.outlines.ring_zones])
 
-class _Backdrop(Artist):
-    """Pixels that fill the axes exactly, bottom row first. imshow would resample them slowly."""
+    def _parts(self, zones: Ints, dots: Dots) -> tuple[Outlines, list[tuple[Floats, float]]]:
+        """The polygons large enough to see; then the middles and size of each kind of dot."""
+        tiny = (self.span_pt[zones] < dots.least_pt) & (self.span_pt[zones] > 0)
+        shown = self._outlines_of(zones[~tiny])
+        middles = (self.boxes[zones[tiny], :2] + self.boxes[zones[tiny], 2:]) / 2
+        points = shown.only(shown.ring_sizes == 1).corners
+        return shown.only(shown.ring_sizes > 1), [(middles, dots.least_pt), (points, dots.point_pt)]
 
-    def __init__(self, pixels: NDArray[np.uint8]) -> None:
-        super().__init__()
-        self.pixels = pixels
+    def _vectors(self, zones: Ints, colour: str) -> Iterator[Artist]:
+        polygons, kinds = self._parts(zones, WET_DOTS)
+        edge = darker(colour, 0.4)
+        if len(polygons.corners):
+            path = _path(polygons)
+            yield PathPatch(path, fc=colour, ec=edge, lw=OUTLINE_PT, joinstyle="round", snap=False)
+        for places, size_pt in kinds:
+            if len(places):
+                line = Line2D(*places.T, linestyle="", marker="o", markersize=size_pt, zorder=1)
+                line.set(markerfacecolor=colour, markeredgecolor=edge, markeredgewidth=OUTLINE_PT)
+                yield line
 
-    def draw(self, renderer: RendererBase) -> None:
-        assert self.axes is not None
-        left, bottom, width, height = self.axes.bbox.bounds
-        context = renderer.new_gc()
-        if renderer.option_scale_image():
-            renderer.draw_image(context, left, bottom, self.pixels, Affine2D().scale(width, height))
-        else:
-            renderer.draw_image(context, round(left), round(bottom), self.pixels)
-        context.restore()
+    def _one_path(self, zones: Ints, dots: Dots) -> Path:
+        polygons, kinds = self._parts(zones, dots)
+        turns = (np.arange(dots.sides + 1) + 0.5) * 2 * np.pi / dots.sides
+        circle = np.column_stack([np.cos(turns), np.sin(turns)]) / 2 / self.pt_per_unit
+        paths = [_path(polygons)]
+        for places, size_pt in kinds:
+            corners = (places[:, None] + circle * size_pt).reshape(-1, 2)
+            sizes = np.full(len(places), len(circle))
+            paths.append(_path(Outlines(corners, sizes, np.arange(len(places)))))
+        return Path.make_compound_path(*paths)
 
 
 def _path(polygons: Outlines) -> Path:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import Literal
 
 from damrisk.write.page import render
@@ -17,6 +18,11 @@ def qml_text(style: Style, shape: Shape, aliases: Mapping[str, str], mark: str =
 
     The renderer is rule-based, because a graduated one leaves out features with no value.
     """
+    return _qml_text(style, shape, tuple(aliases.items()), mark)
+
+
+@lru_cache(maxsize=64)  # every scenario's layer has the same styles
+def _qml_text(style: Style, shape: Shape, aliases: tuple[tuple[str, str], ...], mark: str) -> str:
     column = _quoted(style.column) if style.column else None
     if column is None:
         rules = [(style.classes[0], "")]

@@ -33,16 +33,18 @@ def tornado_chart(view: View) -> Chart | None:
     if (found := _headline(view, "sensitivity", "plain")) is None:
         return None
     rows, measure, subject = found
-    swing = np.ptp(rows[["low", "plain", "high"]].to_numpy(float), axis=1)
+    swing = (rows["high"] - rows["low"]).to_numpy(float)
     rows = rows.iloc[np.argsort(swing, kind="stable")]
     plain, places = rows["plain"].iloc[0], np.arange(len(rows))
     with drawing(1.5 + 0.3 * len(rows)) as figure:
         axes = figure.subplots()
-        # The second bar is thinner, so that both show where they fall on one side.
-        for end, colour, thickness in (("low", COLOURS[0], 0.6), ("high", COLOURS[1], 0.5)):
-            label = f"Source at its {end} end"
-            axes.barh(places, rows[end] - plain, thickness, plain, color=colour, label=label)
-        label = f"Without uncertainty: {figure_text(measure.show(plain))}"
+        # Both ends may lie on one side of the plain run, so each part is cut off at it.
+        low, high = rows["low"].to_numpy(float), rows["high"].to_numpy(float)
+        sides = ((np.minimum, "Below", COLOURS[0]), (np.maximum, "Above", COLOURS[1]))
+        for cut, word, colour in sides:
+            start, end = cut(low, plain), cut(high, plain)
+            axes.barh(places, end - start, 0.6, start, color=colour, label=f"{word} the plain run")
+        label = f"Plain run: {figure_text(measure.show(plain))}"
         axes.axvline(plain, color=INK, lw=0.9, label=label)
         axes.set_yticks(places, [wrapped(in_words(source), 30) for source in rows["source"]])
         axes.use_sticky_edges = False
@@ -63,10 +65,10 @@ def _headline(view: View, table: str, size: str) -> tuple[pd.DataFrame, Measure,
     measures = list(rows["measure"].unique())
     measure = next((name for name in PREFERRED if name in measures), measures[0])
     rows = rows[rows["measure"] == measure]
-    worst = rows.groupby("id", sort=False)[size].last().idxmax()
-    titles = view.option_titles if measure.startswith("annual") else view.titles
+    scope, worst = rows.groupby(["scope", "id"], sort=False)[size].last().idxmax()
+    titles = view.option_titles if scope == "option" else view.titles
     return (
-        rows[rows["id"] == worst],
+        rows[(rows["scope"] == scope) & (rows["id"] == worst)],
         measure_of(measure, view.results.currency),
         titles.get(worst, worst),
     )

@@ -7,6 +7,8 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from damrisk.records import DepthPreview, Ints
 from damrisk.results import Results
@@ -74,7 +76,7 @@ class View:
                 title=self.titles[key],
                 file_name=names[key],
                 totals=totals,
-                rows=zone_results.iloc[rows.get(key, [])],
+                rows=zone_results.iloc[_as_slice(rows.get(key, np.zeros(0, int)))],
                 preview=self.results._previews.get(key),
             )
             for totals in summary.to_dict("records")
@@ -120,7 +122,8 @@ class View:
 
     def zone_rows(self, zone_ids: pd.Series) -> Ints:
         """Where each id is in `results.zones`; -1 for a named population, which has no place."""
-        return np.asarray(self._zone_index.get_indexer(zone_ids), dtype=np.int64)
+        typed = pa.array(zone_ids, pa.large_string())
+        return np.asarray(pc.index_in(typed, self._zone_ids).fill_null(-1), dtype=np.int64)
 
     def individual_risk(self, option: OptionView) -> pd.DataFrame:
         """The option's rows of individual_risk that have a place on the map."""
@@ -129,9 +132,15 @@ class View:
         return rows[self.zone_rows(rows["zone_id"]) >= 0]
 
     @cached_property
-    def _zone_index(self) -> pd.Index:
+    def _zone_ids(self) -> pa.Array:
         zones = self.results.zones
-        return pd.Index([] if zones is None else zones["zone_id"])
+        return pa.array([] if zones is None else zones["zone_id"], pa.large_string())
+
+
+def _as_slice(rows: Ints) -> Ints | slice:
+    """Rows that follow one another can be viewed without a copy."""
+    in_a_run = len(rows) and rows[-1] - rows[0] + 1 == len(rows)
+    return slice(rows[0], rows[-1] + 1) if in_a_run else rows
 
 
 def _titles(table: pd.DataFrame, key: str) -> dict[str, str]:

@@ -1,10 +1,14 @@
 """A scenario's depths as a picture in the symbology's classes."""
 
+import base64
+import io
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
-from rasterio.transform import from_bounds
+from PIL import Image
+from rasterio import Affine
 from rasterio.warp import reproject, transform_bounds
 
 from damrisk.records import DepthPreview
@@ -33,12 +37,17 @@ def depth_classes(preview: DepthPreview, depth: Style, window: Window) -> NDArra
     reproject(
         classes,
         picture,
-        src_transform=from_bounds(*preview.bounds, columns, rows),
+        src_transform=_transform(preview.bounds, columns, rows),
         src_crs=preview.crs_wkt,
-        dst_transform=from_bounds(*window.bounds, window.width, window.height),
+        dst_transform=_transform(window.bounds, window.width, window.height),
         dst_crs=window.crs,
     )
     return picture
+
+
+def _transform(bounds: Bounds, width: int, height: int) -> Affine:
+    west, south, east, north = bounds
+    return Affine((east - west) / width, 0, west, 0, (south - north) / height, north)
 
 
 def wet_window(preview: DepthPreview, crs: str) -> Window | None:
@@ -61,3 +70,15 @@ def wet_window(preview: DepthPreview, crs: str) -> Window | None:
     cells = np.array([np.ptp(columns), np.ptp(rows)]) + 1
     width, height = cells * max(1500 // cells.max(), 1)
     return Window(crs, bounds, int(width), int(height))
+
+
+def palette_picture(pixels: NDArray[np.uint8], colours: Sequence[str]) -> Image.Image:
+    picture = Image.fromarray(pixels)
+    picture.putpalette(bytes.fromhex("".join(colour[1:] for colour in colours)))
+    return picture
+
+
+def png_uri(picture: Image.Image) -> str:
+    png = io.BytesIO()
+    picture.save(png, "png", compress_level=2)
+    return "data:image/png;base64," + base64.b64encode(png.getvalue()).decode("ascii")

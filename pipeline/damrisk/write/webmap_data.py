@@ -1,7 +1,5 @@
 """What map.html shows. Geometry is stored once, and every figure is classed and rounded here."""
 
-import base64
-import io
 import json
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -12,7 +10,6 @@ import numpy as np
 import pandas as pd
 import pyproj
 import shapely
-from PIL import Image
 
 from damrisk.records import DepthPreview, Shapes
 from damrisk.write.outlines import CROWDED, Outlines
@@ -21,7 +18,7 @@ from damrisk.write.style import Style, darker
 from damrisk.write.symbology import INDIVIDUAL_RISK, TOTAL_INDIVIDUAL_RISK, WATER_OPACITY, ZONES
 from damrisk.write.totals import option_totals, scenario_totals
 from damrisk.write.view import View
-from damrisk.write.water import depth_classes, wet_window
+from damrisk.write.water import depth_classes, palette_picture, png_uri, wet_window
 
 MERCATOR = "EPSG:3857"
 STEP_M = 0.05  # corners are rounded to this
@@ -196,12 +193,10 @@ def _water(preview: DepthPreview, depth: Style) -> Json | None:
     window = wet_window(preview, MERCATOR)
     if window is None:
         return None
-    picture = Image.fromarray(depth_classes(preview, depth, window))
-    picture.putpalette(bytes.fromhex("ffffff" + "".join(k.colour[1:] for k in depth.classes)))
-    png = io.BytesIO()
-    picture.save(png, "png", transparency=0, compress_level=3)
-    image = "data:image/png;base64," + base64.b64encode(png.getvalue()).decode("ascii")
-    return {"image": image, "bounds": window.bounds}
+    colours = ["#ffffff", *(kind.colour for kind in depth.classes)]
+    picture = palette_picture(depth_classes(preview, depth, window), colours)
+    picture.info["transparency"] = 0
+    return {"image": png_uri(picture), "bounds": window.bounds}
 
 
 def _size(data: object) -> int:

@@ -9,7 +9,6 @@ from __future__ import annotations
 import os
 import queue
 import re
-import shutil
 import sqlite3
 import subprocess
 import threading
@@ -72,18 +71,20 @@ class RunDamrisk(QgsProcessingAlgorithm):  # type: ignore[misc]
         return RunDamrisk()
 
     def initAlgorithm(self, config: object = None) -> None:
-        program = PROGRAM or shutil.which("damrisk")
         for parameter in (
             QgsProcessingParameterFile("STUDY", "Study file", extension="toml"),
             QgsProcessingParameterFile(
-                "PROGRAM", "The damrisk command, or the Python that has it", defaultValue=program
+                "PROGRAM",
+                "Another damrisk command, or the Python that has it",
+                optional=True,
+                fileFilter="All files (*)",  # QGIS's own *.* refuses a name with no ending
             ),
             QgsProcessingParameterFolderDestination("OUTPUT", "Results folder"),
         ):
             self.addParameter(parameter)
 
     def processAlgorithm(self, parameters: Any, context: Any, feedback: Any) -> dict[str, str]:
-        program = self.parameterAsFile(parameters, "PROGRAM", context)
+        program = self.parameterAsFile(parameters, "PROGRAM", context) or PROGRAM or "damrisk"
         study = Path(self.parameterAsFile(parameters, "STUDY", context)).absolute()
         out = Path(self.parameterAsString(parameters, "OUTPUT", context)).absolute()
         module = ["-P", "-m", "damrisk"] if Path(program).name.lower().startswith("python") else []

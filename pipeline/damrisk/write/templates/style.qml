@@ -55,7 +55,7 @@
     {% endif %}
   </renderer-v2>
   <aliases>
-    {% for field, alias in aliases.items() %}
+    {% for field, alias in aliases %}
     <alias field="{{ field }}" name="{{ alias }}"/>
     {% endfor %}
   </aliases>
