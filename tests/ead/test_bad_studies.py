@@ -75,6 +75,11 @@ REFUSED = {
         "discharge,stage,sd\n10,5,1\n20,7,1\n",
         "the table has an error for each row",
     ),
+    "gaugings fall": (
+        FLOWS + RAMP + 'rating.gaugings = "t.csv"',
+        "discharge,stage\n" + "".join(f"{n},{20 - n}\n" for n in range(1, 10)),
+        "t.csv: the fitted rating runs the wrong way",
+    ),
     "short record": (PEAKS, "discharge\n1\n2\n3\n", "there are 3 peaks above 0"),
     "repeated year": (PEAKS, "year,discharge\n1990,1\n1990,2\n", 'row 3, column "year"'),
     "mostly dry": (PEAKS, "discharge\n" + "0\n5\n6\n" * 6, "over a quarter are 0"),

@@ -228,3 +228,15 @@ def test_a_parcel_in_the_channel_is_named(tmp_path, floods):
     results = run(tmp_path, PARCELS + REACH + NORMAL_STAGE + floods)
     (message,) = results.findings.query("code == 'often_flooded'")["message"]
     assert "1 parcel (02)" in message
+
+
+def test_a_town_that_stays_dry_still_gets_its_report(tmp_path, floods):
+    floods = write_terraces(tmp_path, [40, 40, 40, 40], [12, 13])
+    results = run(
+        tmp_path, "events = [0.01]\n" + PARCELS + REACH + NORMAL_STAGE + floods, tmp_path / "out"
+    )
+    assert results.plans["expected_annual_damage"][0] == 0
+    assert results.zones.empty
+    assert "no flood does any damage" in (tmp_path / "out" / "report.html").read_text(
+        encoding="utf-8"
+    )

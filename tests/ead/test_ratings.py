@@ -78,6 +78,7 @@ def test_a_power_law_is_recovered_and_known_only_to_the_largest_gauging(tmp_path
     curve = results.tables["ratings"]
     expected = 9 + (curve["discharge_m3_s"] / 40) ** (1 / 1.6)
     assert list(curve["stage_m"]) == pytest.approx(list(expected), abs=1e-3)
+    assert "Q = 40 (G -9.000)^1.600" in results.tables["methods"]["method"][1]
     reach = results.reaches.iloc[0]
     assert reach["first_table_to_end"] == "rating"
     assert reach["table_end_stage_m"] == pytest.approx(13, abs=1e-3)

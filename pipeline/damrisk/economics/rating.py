@@ -68,24 +68,38 @@ def profile_range_sd(range_m: float) -> float:
     return range_m / 4
 
 
-def fit_power(discharge_m3_s: Floats, stage_m: Floats) -> tuple[Curve, float]:
-    """Equation 5-1, Q = C (G - e)^b, by least squares in stage. Returns the curve and b."""
+@dataclass(frozen=True)
+class PowerLaw:
+    """Equation 5-1, Q = C (G - e)^b, as G = e + rise x (Q / largest)^(1 / b)."""
+
+    zero_flow_m: float
+    rise_m: float
+    largest_m3_s: float
+    exponent: float
+
+    def stage_m(self, discharge_m3_s: Floats) -> Floats:
+        relative = (discharge_m3_s / self.largest_m3_s) ** (1 / self.exponent)
+        return self.zero_flow_m + self.rise_m * relative
+
+    def curve(self) -> Curve:
+        discharge = self.largest_m3_s * np.geomspace(1e-5, 100, 800)
+        return Curve(discharge, self.stage_m(discharge))
+
+
+def fit_power(discharge_m3_s: Floats, stage_m: Floats) -> PowerLaw:
+    """By least squares in stage."""
     from scipy.optimize import minimize_scalar
 
-    largest = discharge_m3_s.max()
+    largest = float(discharge_m3_s.max())
 
-    def terms(discharge: Floats, exponent: float) -> Floats:
-        return np.column_stack([np.ones(len(discharge)), (discharge / largest) ** (1 / exponent)])
-
-    def solve(exponent: float) -> Floats:
-        return np.asarray(np.linalg.lstsq(terms(discharge_m3_s, exponent), stage_m)[0], dtype=float)
+    def best_for(exponent: float) -> PowerLaw:
+        rise, zero_flow = np.polyfit((discharge_m3_s / largest) ** (1 / exponent), stage_m, 1)
+        return PowerLaw(zero_flow, rise, largest, exponent)
 
     def misfit(exponent: float) -> float:
-        return float(((terms(discharge_m3_s, exponent) @ solve(exponent) - stage_m) ** 2).sum())
+        return residual_sd(best_for(exponent).stage_m(discharge_m3_s) - stage_m)
 
-    exponent = float(minimize_scalar(misfit, bounds=(0.5, 10), method="bounded").x)
-    discharge = np.geomspace(discharge_m3_s.min() / 100, largest * 100, 600)
-    return Curve(discharge, terms(discharge, exponent) @ solve(exponent)), exponent
+    return best_for(float(minimize_scalar(misfit, bounds=(0.5, 10), method="bounded").x))
 
 
 def fit_roots(discharge_m3_s: Floats, stage_m: Floats) -> Curve:

@@ -102,7 +102,8 @@ def check_results(analyses: Mapping[Case, Analysis], tolerance: float, findings:
         "damage_every_year",
         _floods_yearly,
         "damage comes in 9 years of 10 or more",
-        "Check that all stages are on one datum, and all discharges in the study's units.",
+        "Check that all stages are on one datum, that discharges are in the study's units, and "
+        "that no parcel lies in the channel.",
     )
     warn(
         "no_damage",

@@ -123,11 +123,11 @@ def _overflow(analysis: Analysis, draws: Draws) -> pd.DataFrame:
     condition = analysis.condition
     top_m = max(condition.target_m, *(function.stage_m[-1] for function in condition.damages))
     stage_m = np.unique(np.linspace(condition.target_m, top_m, OVERFLOW_ROWS))
-    damage = sum(condition.damage(stage_m + 1e-9, draws.as_column()))
+    damage = sum(condition.damage(np.nextafter(stage_m, np.inf), draws.as_column()))
     return pd.DataFrame(
         {
             "stage_m": stage_m,
-            "damage": np.atleast_2d(damage).mean(axis=0),
+            "damage": np.atleast_2d(damage).mean(axis=0).round(2),
             "annual_probability": analysis.functions.chance_of_passing(stage_m),
         }
     )

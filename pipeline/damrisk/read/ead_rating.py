@@ -81,25 +81,26 @@ def _read_gaugings(source: TableSource, bankfull: float | None, reading: Reading
 
 def _fit(gaugings: Gaugings, form: str, reading: Reading) -> tuple[Curve, str]:
     points = gaugings.discharge_m3_s, gaugings.stage_m
-    if form == "roots":
-        curve, words = rating.fit_roots(*points), "Equation 5-2"
-    else:
-        curve, exponent = rating.fit_power(*points)
-        words = f"Q = C (G - e)^{exponent:.3f}"
-        least, most = rating.USUAL_EXPONENTS
-        if not least <= exponent <= most:
-            reading.findings.warn(
-                "unusual_rating",
-                f"{gaugings.name}: the fitted exponent is {exponent:.2f}, outside the usual "
-                f"{least} to {most}. Check the rating's chart, above all beyond the largest "
-                "gauging.",
-            )
-    if (np.diff(curve.y) < 0).any():
+    law = None if form == "roots" else rating.fit_power(*points)
+    curve = rating.fit_roots(*points) if law is None else law.curve()
+    if (np.diff(curve.y) <= 0).any():
         raise InputError(
             f"{gaugings.name}: the fitted rating runs the wrong way: its stage falls as discharge "
             "rises. Check the gaugings, choose the other `fit`, or give a rating table."
         )
-    return curve, f"{words}, fitted to {len(points[0])} gaugings"
+    if law is None:
+        return curve, f"Equation 5-2, fitted to {len(points[0])} gaugings"
+    least, most = rating.USUAL_EXPONENTS
+    if not least <= law.exponent <= most:
+        reading.findings.warn(
+            "unusual_rating",
+            f"{gaugings.name}: the fitted exponent is {law.exponent:.2f}, outside the usual "
+            f"{least} to {most}. Check the rating's chart, above all beyond the largest gauging.",
+        )
+    metres = reading.metres
+    coefficient = law.largest_m3_s / metres**3 / (law.rise_m / metres) ** law.exponent
+    formula = f"Q = {coefficient:.4g} (G {-law.zero_flow_m / metres:+.3f})^{law.exponent:.3f}"
+    return curve, f"{formula}, fitted to {len(points[0])} gaugings"
 
 
 def _with_error(

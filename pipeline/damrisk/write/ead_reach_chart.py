@@ -59,7 +59,7 @@ def draw_reach(results: EadResults, reach: str) -> Chart:
         panels["damage"].set_xlabel(f"Stage, {length}")
         damaging = rows("damage_probability")
         _draw(panels["risk"], damaging, "z", "damage", lines, "Damage-probability")
-        probability_axis(panels["risk"], (0.5, 0.1, 0.02, 0.005, 0.001), label=_LABEL)
+        probability_axis(panels["risk"], _TICKS[2:], label=_LABEL)
         panels["risk"].set_xlim(_first_damage(damaging) - 0.2, damaging["z"].max() + 0.1)
         for axes in (panels["damage"], panels["risk"]):
             axes.set(ylabel=f"Damage, {results.currency}", ylim=(0, None))

@@ -35,7 +35,7 @@ def write_report(results: EadResults, charts: Mapping[str, Chart], path: Path) -
     tables = {name: _for_display(frame, results, info) for name, frame in results.tables.items()}
     plans = tables["plans"].to_dict("records")
     costed = [plan for plan in plans[1:] if pd.notna(plan["net_benefit"])]
-    best = max(costed, key=itemgetter("net_benefit"), default=None)
+    best = max(costed, key=itemgetter("net_benefit")) if costed else None
     for plan in plans:
         plan["strong"] = plan["net_benefit"] > 0 and plan is best
     zones = tables.get("zone_damage")
