@@ -1,5 +1,6 @@
 """Formats as the models write them, and files that are damaged or too large."""
 
+import re
 import tracemalloc
 
 import numpy as np
@@ -88,6 +89,14 @@ def test_a_geotiff_that_lost_only_its_scale_is_an_error(tmp_path):
     path = write(tmp_path / "d.tif", np.full((2, 3), 15), scale=0.01)
     path.write_bytes(path.read_bytes()[: path.read_bytes().rindex(b"SCALE")])
     with pytest.raises(InputError, match=r"d\.tif.*cut short"):
+        sample(CELLS, depth={"path": path, "crs": CRS})
+
+
+@pytest.mark.parametrize("word", ["*****", "1.5D+01", "1.#INF"])
+def test_a_word_in_an_ascii_grid_is_never_dry_ground(tmp_path, word):
+    path = write_asc(tmp_path / "d.asc")
+    path.write_bytes(path.read_bytes().replace(b"0.5", word.encode()))
+    with pytest.raises(InputError, match=re.escape(f'd.asc: line 8: "{word}" is not a number')):
         sample(CELLS, depth={"path": path, "crs": CRS})
 
 

@@ -63,6 +63,25 @@ def test_a_mosaic_of_plain_grids(tmp_path, driver, name):
     assert sample(ALL, depth=vrt)[0].depth_m[0] == 1.5
 
 
+def test_what_ras_mapper_adds_to_a_mosaic_is_accepted(vrt):
+    edit(vrt, "<SRS>", '<SRS dataAxisToSRSAxisMapping="1,2">')
+    edit(
+        vrt,
+        "</NoDataValue>",
+        '</NoDataValue><Metadata><MDI key="STATISTICS_MAXIMUM">4</MDI></Metadata>'
+        "<ColorInterp>Gray</ColorInterp><Histograms><HistItem><HistMin>1</HistMin>"
+        "<HistMax>4</HistMax><BucketCount>2</BucketCount><IncludeOutOfRange>1</IncludeOutOfRange>"
+        "<Approximate>0</Approximate><HistCounts>2|4</HistCounts></HistItem></Histograms>",
+    )
+    edit(
+        vrt,
+        "</SourceBand>",
+        '</SourceBand><SourceProperties RasterXSize="2" RasterYSize="2" DataType="Float32" '
+        'BlockXSize="2" BlockYSize="2" />',
+    )
+    assert sample(ALL, depth=vrt)[0].depth_m[0] == 3
+
+
 def test_a_missing_tile_is_an_error(tmp_path, vrt):
     (tmp_path / EAST_TILE).unlink()
     with pytest.raises(InputError, match=r"east\.tif is missing"):
@@ -139,6 +158,7 @@ def test_a_tile_elsewhere_is_refused(tmp_path, vrt, server, name, nested):
         ("<VRTDataset", '<!DOCTYPE VRTDataset [<!ENTITY a SYSTEM "URL">]><VRTDataset'),
         (WEST_TILE, f"{WEST_TILE}<!-- -->URL"),
         (CRS, "URL"),
+        ('relativeToVRT="1"', 'relativeToVRT="2"'),
         (WEST_TILE, "Depth (Max).vrt"),
         ("</VRTDataset>", ""),
     ],

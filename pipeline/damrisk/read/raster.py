@@ -27,6 +27,7 @@ class RasterInfo(Grid):
     source: RasterSource
     place: str  # how a message about it starts
     files: tuple[Path, ...]  # every file that it reads
+    driver: str
     variable: str | None
     dtype: str
     nodata: float | None  # as the file declares it
@@ -85,6 +86,7 @@ def _describe(
         source=source,
         place=place,
         files=files,
+        driver=dataset.driver,
         variable=variable,
         dtype=dataset.dtypes[index],
         nodata=dataset.nodatavals[index],

@@ -12,6 +12,7 @@ import numpy as np
 import rasterio.shutil
 
 from damrisk.read import raster_grid
+from damrisk.read.raster_ascii import refuse_stray_text
 from damrisk.read.raster_cells import CellReader
 from damrisk.read.raster_grid import Grid
 from damrisk.read.raster_open import gdal_settings, header, reading
@@ -44,6 +45,7 @@ def streamed(
 
     with ExitStack() as stack:
         for reader in readers:
+            refuse_stray_text(reader.info)
             if reader.info.block_bytes > HUGE_BLOCK_BYTES:
                 folder = stack.enter_context(tempfile.TemporaryDirectory(prefix="damrisk-"))
                 _copy_to_tiles(reader, Path(folder) / "tiled.tif")

@@ -1,5 +1,6 @@
 """Compiles a loop to machine code, once for each installation."""
 
+import os
 import stat
 import sys
 import tempfile
@@ -36,11 +37,10 @@ def _private_folder() -> Path:
     """What is kept there gets run, so no other user may be able to write to it."""
     if sys.platform == "win32":
         return Path(tempfile.gettempdir(), "damrisk-kernels")  # each user has a folder of their own
-    from os import getuid
-
-    folder = Path(tempfile.gettempdir(), f"damrisk-kernels-{getuid()}")
+    user = os.getuid()
+    folder = Path(tempfile.gettempdir(), f"damrisk-kernels-{user}")
     folder.mkdir(mode=0o700, exist_ok=True)
     status = folder.lstat()
-    if status.st_uid != getuid() or not stat.S_ISDIR(status.st_mode) or status.st_mode & 0o077:
+    if status.st_uid != user or not stat.S_ISDIR(status.st_mode) or status.st_mode & 0o077:
         raise PermissionError(f"{folder} is not private")
     return folder
