@@ -16,90 +16,48 @@
         <layer class="SimpleFill" enabled="1"><Option type="Map"><Option type="QString" name="style" value="solid"/><Option type="QString" name="color" value="255,255,255,255"/><Option type="QString" name="outline_color" value="178,178,178,255"/><Option type="QString" name="outline_width" value="0.1"/><Option type="QString" name="outline_width_unit" value="MM"/></Option></layer>
         <layer class="CentroidFill" enabled="1">
           <Option type="Map"><Option type="QString" name="point_on_surface" value="1"/><Option type="QString" name="point_on_all_parts" value="0"/></Option>
-          <data_defined_properties><Option type="Map">
-            <Option type="QString" name="type" value="collection"/>
-            <Option type="Map" name="properties"><Option type="Map" name="enabled">
-              <Option type="bool" name="active" value="true"/>
-              <Option type="int" name="type" value="3"/>
-              <Option type="QString" name="expression" value="sqrt(area($geometry)) &lt; @map_scale * 0.0006"/>
-            </Option></Option>
-          </Option></data_defined_properties>
-          <symbol type="marker" name="@0@1" alpha="1"><layer class="SimpleMarker" enabled="1"><Option type="Map"><Option type="QString" name="name" value="circle"/><Option type="QString" name="size" value="1.1"/><Option type="QString" name="size_unit" value="MM"/><Option type="QString" name="color" value="255,255,255,255"/><Option type="QString" name="outline_color" value="178,178,178,255"/><Option type="QString" name="outline_width" value="0.1"/><Option type="QString" name="outline_width_unit" value="MM"/></Option></layer></symbol>
+          <data_defined_properties><Option type="Map"><Option type="QString" name="type" value="collection"/><Option type="Map" name="properties"><Option type="Map" name="enabled"><Option type="bool" name="active" value="true"/><Option type="int" name="type" value="3"/><Option type="QString" name="expression" value="sqrt(area($geometry)) &lt; @map_scale * 0.0006"/></Option></Option></Option></data_defined_properties>
+          <symbol type="marker" name="@0@1" alpha="1"><layer class="SimpleMarker" enabled="1"><Option type="Map"><Option type="QString" name="name" value="circle"/><Option type="QString" name="size" value="0"/><Option type="QString" name="size_unit" value="MM"/><Option type="QString" name="color" value="255,255,255,255"/><Option type="QString" name="outline_color" value="140,140,140,255"/><Option type="QString" name="outline_width" value="0.15"/><Option type="QString" name="outline_width_unit" value="MM"/></Option><data_defined_properties><Option type="Map"><Option type="QString" name="type" value="collection"/><Option type="Map" name="properties"><Option type="Map" name="size"><Option type="bool" name="active" value="true"/><Option type="int" name="type" value="3"/><Option type="QString" name="expression" value="if(sqrt(area($geometry)) &lt; @map_scale * 0.0006, 1.3, 0)"/></Option></Option></Option></data_defined_properties></layer></symbol>
         </layer>
       </symbol>
       <symbol type="fill" name="1" alpha="1">
         <layer class="SimpleFill" enabled="1"><Option type="Map"><Option type="QString" name="style" value="solid"/><Option type="QString" name="color" value="254,227,145,255"/><Option type="QString" name="outline_color" value="178,159,102,255"/><Option type="QString" name="outline_width" value="0.1"/><Option type="QString" name="outline_width_unit" value="MM"/></Option></layer>
         <layer class="CentroidFill" enabled="1">
           <Option type="Map"><Option type="QString" name="point_on_surface" value="1"/><Option type="QString" name="point_on_all_parts" value="0"/></Option>
-          <data_defined_properties><Option type="Map">
-            <Option type="QString" name="type" value="collection"/>
-            <Option type="Map" name="properties"><Option type="Map" name="enabled">
-              <Option type="bool" name="active" value="true"/>
-              <Option type="int" name="type" value="3"/>
-              <Option type="QString" name="expression" value="sqrt(area($geometry)) &lt; @map_scale * 0.0006"/>
-            </Option></Option>
-          </Option></data_defined_properties>
-          <symbol type="marker" name="@1@1" alpha="1"><layer class="SimpleMarker" enabled="1"><Option type="Map"><Option type="QString" name="name" value="circle"/><Option type="QString" name="size" value="1.1"/><Option type="QString" name="size_unit" value="MM"/><Option type="QString" name="color" value="254,227,145,255"/><Option type="QString" name="outline_color" value="178,159,102,255"/><Option type="QString" name="outline_width" value="0.1"/><Option type="QString" name="outline_width_unit" value="MM"/></Option></layer></symbol>
+          <data_defined_properties><Option type="Map"><Option type="QString" name="type" value="collection"/><Option type="Map" name="properties"><Option type="Map" name="enabled"><Option type="bool" name="active" value="true"/><Option type="int" name="type" value="3"/><Option type="QString" name="expression" value="sqrt(area($geometry)) &lt; @map_scale * 0.0006"/></Option></Option></Option></data_defined_properties>
+          <symbol type="marker" name="@1@1" alpha="1"><layer class="SimpleMarker" enabled="1"><Option type="Map"><Option type="QString" name="name" value="circle"/><Option type="QString" name="size" value="0"/><Option type="QString" name="size_unit" value="MM"/><Option type="QString" name="color" value="254,227,145,255"/><Option type="QString" name="outline_color" value="140,125,80,255"/><Option type="QString" name="outline_width" value="0.15"/><Option type="QString" name="outline_width_unit" value="MM"/></Option><data_defined_properties><Option type="Map"><Option type="QString" name="type" value="collection"/><Option type="Map" name="properties"><Option type="Map" name="size"><Option type="bool" name="active" value="true"/><Option type="int" name="type" value="3"/><Option type="QString" name="expression" value="if(sqrt(area($geometry)) &lt; @map_scale * 0.0006, 1.3, 0)"/></Option></Option></Option></data_defined_properties></layer></symbol>
         </layer>
       </symbol>
       <symbol type="fill" name="2" alpha="1">
         <layer class="SimpleFill" enabled="1"><Option type="Map"><Option type="QString" name="style" value="solid"/><Option type="QString" name="color" value="254,153,41,255"/><Option type="QString" name="outline_color" value="178,107,29,255"/><Option type="QString" name="outline_width" value="0.1"/><Option type="QString" name="outline_width_unit" value="MM"/></Option></layer>
         <layer class="CentroidFill" enabled="1">
           <Option type="Map"><Option type="QString" name="point_on_surface" value="1"/><Option type="QString" name="point_on_all_parts" value="0"/></Option>
-          <data_defined_properties><Option type="Map">
-            <Option type="QString" name="type" value="collection"/>
-            <Option type="Map" name="properties"><Option type="Map" name="enabled">
-              <Option type="bool" name="active" value="true"/>
-              <Option type="int" name="type" value="3"/>
-              <Option type="QString" name="expression" value="sqrt(area($geometry)) &lt; @map_scale * 0.0006"/>
-            </Option></Option>
-          </Option></data_defined_properties>
-          <symbol type="marker" name="@2@1" alpha="1"><layer class="SimpleMarker" enabled="1"><Option type="Map"><Option type="QString" name="name" value="circle"/><Option type="QString" name="size" value="1.1"/><Option type="QString" name="size_unit" value="MM"/><Option type="QString" name="color" value="254,153,41,255"/><Option type="QString" name="outline_color" value="178,107,29,255"/><Option type="QString" name="outline_width" value="0.1"/><Option type="QString" name="outline_width_unit" value="MM"/></Option></layer></symbol>
+          <data_defined_properties><Option type="Map"><Option type="QString" name="type" value="collection"/><Option type="Map" name="properties"><Option type="Map" name="enabled"><Option type="bool" name="active" value="true"/><Option type="int" name="type" value="3"/><Option type="QString" name="expression" value="sqrt(area($geometry)) &lt; @map_scale * 0.0006"/></Option></Option></Option></data_defined_properties>
+          <symbol type="marker" name="@2@1" alpha="1"><layer class="SimpleMarker" enabled="1"><Option type="Map"><Option type="QString" name="name" value="circle"/><Option type="QString" name="size" value="0"/><Option type="QString" name="size_unit" value="MM"/><Option type="QString" name="color" value="254,153,41,255"/><Option type="QString" name="outline_color" value="140,84,23,255"/><Option type="QString" name="outline_width" value="0.15"/><Option type="QString" name="outline_width_unit" value="MM"/></Option><data_defined_properties><Option type="Map"><Option type="QString" name="type" value="collection"/><Option type="Map" name="properties"><Option type="Map" name="size"><Option type="bool" name="active" value="true"/><Option type="int" name="type" value="3"/><Option type="QString" name="expression" value="if(sqrt(area($geometry)) &lt; @map_scale * 0.0006, 1.3, 0)"/></Option></Option></Option></data_defined_properties></layer></symbol>
         </layer>
       </symbol>
       <symbol type="fill" name="3" alpha="1">
         <layer class="SimpleFill" enabled="1"><Option type="Map"><Option type="QString" name="style" value="solid"/><Option type="QString" name="color" value="204,76,2,255"/><Option type="QString" name="outline_color" value="143,53,1,255"/><Option type="QString" name="outline_width" value="0.1"/><Option type="QString" name="outline_width_unit" value="MM"/></Option></layer>
         <layer class="CentroidFill" enabled="1">
           <Option type="Map"><Option type="QString" name="point_on_surface" value="1"/><Option type="QString" name="point_on_all_parts" value="0"/></Option>
-          <data_defined_properties><Option type="Map">
-            <Option type="QString" name="type" value="collection"/>
-            <Option type="Map" name="properties"><Option type="Map" name="enabled">
-              <Option type="bool" name="active" value="true"/>
-              <Option type="int" name="type" value="3"/>
-              <Option type="QString" name="expression" value="sqrt(area($geometry)) &lt; @map_scale * 0.0006"/>
-            </Option></Option>
-          </Option></data_defined_properties>
-          <symbol type="marker" name="@3@1" alpha="1"><layer class="SimpleMarker" enabled="1"><Option type="Map"><Option type="QString" name="name" value="circle"/><Option type="QString" name="size" value="1.1"/><Option type="QString" name="size_unit" value="MM"/><Option type="QString" name="color" value="204,76,2,255"/><Option type="QString" name="outline_color" value="143,53,1,255"/><Option type="QString" name="outline_width" value="0.1"/><Option type="QString" name="outline_width_unit" value="MM"/></Option></layer></symbol>
+          <data_defined_properties><Option type="Map"><Option type="QString" name="type" value="collection"/><Option type="Map" name="properties"><Option type="Map" name="enabled"><Option type="bool" name="active" value="true"/><Option type="int" name="type" value="3"/><Option type="QString" name="expression" value="sqrt(area($geometry)) &lt; @map_scale * 0.0006"/></Option></Option></Option></data_defined_properties>
+          <symbol type="marker" name="@3@1" alpha="1"><layer class="SimpleMarker" enabled="1"><Option type="Map"><Option type="QString" name="name" value="circle"/><Option type="QString" name="size" value="0"/><Option type="QString" name="size_unit" value="MM"/><Option type="QString" name="color" value="204,76,2,255"/><Option type="QString" name="outline_color" value="112,42,1,255"/><Option type="QString" name="outline_width" value="0.15"/><Option type="QString" name="outline_width_unit" value="MM"/></Option><data_defined_properties><Option type="Map"><Option type="QString" name="type" value="collection"/><Option type="Map" name="properties"><Option type="Map" name="size"><Option type="bool" name="active" value="true"/><Option type="int" name="type" value="3"/><Option type="QString" name="expression" value="if(sqrt(area($geometry)) &lt; @map_scale * 0.0006, 1.3, 0)"/></Option></Option></Option></data_defined_properties></layer></symbol>
         </layer>
       </symbol>
       <symbol type="fill" name="4" alpha="1">
         <layer class="SimpleFill" enabled="1"><Option type="Map"><Option type="QString" name="style" value="solid"/><Option type="QString" name="color" value="102,37,6,255"/><Option type="QString" name="outline_color" value="71,26,4,255"/><Option type="QString" name="outline_width" value="0.1"/><Option type="QString" name="outline_width_unit" value="MM"/></Option></layer>
         <layer class="CentroidFill" enabled="1">
           <Option type="Map"><Option type="QString" name="point_on_surface" value="1"/><Option type="QString" name="point_on_all_parts" value="0"/></Option>
-          <data_defined_properties><Option type="Map">
-            <Option type="QString" name="type" value="collection"/>
-            <Option type="Map" name="properties"><Option type="Map" name="enabled">
-              <Option type="bool" name="active" value="true"/>
-              <Option type="int" name="type" value="3"/>
-              <Option type="QString" name="expression" value="sqrt(area($geometry)) &lt; @map_scale * 0.0006"/>
-            </Option></Option>
-          </Option></data_defined_properties>
-          <symbol type="marker" name="@4@1" alpha="1"><layer class="SimpleMarker" enabled="1"><Option type="Map"><Option type="QString" name="name" value="circle"/><Option type="QString" name="size" value="1.1"/><Option type="QString" name="size_unit" value="MM"/><Option type="QString" name="color" value="102,37,6,255"/><Option type="QString" name="outline_color" value="71,26,4,255"/><Option type="QString" name="outline_width" value="0.1"/><Option type="QString" name="outline_width_unit" value="MM"/></Option></layer></symbol>
+          <data_defined_properties><Option type="Map"><Option type="QString" name="type" value="collection"/><Option type="Map" name="properties"><Option type="Map" name="enabled"><Option type="bool" name="active" value="true"/><Option type="int" name="type" value="3"/><Option type="QString" name="expression" value="sqrt(area($geometry)) &lt; @map_scale * 0.0006"/></Option></Option></Option></data_defined_properties>
+          <symbol type="marker" name="@4@1" alpha="1"><layer class="SimpleMarker" enabled="1"><Option type="Map"><Option type="QString" name="name" value="circle"/><Option type="QString" name="size" value="0"/><Option type="QString" name="size_unit" value="MM"/><Option type="QString" name="color" value="102,37,6,255"/><Option type="QString" name="outline_color" value="56,20,3,255"/><Option type="QString" name="outline_width" value="0.15"/><Option type="QString" name="outline_width_unit" value="MM"/></Option><data_defined_properties><Option type="Map"><Option type="QString" name="type" value="collection"/><Option type="Map" name="properties"><Option type="Map" name="size"><Option type="bool" name="active" value="true"/><Option type="int" name="type" value="3"/><Option type="QString" name="expression" value="if(sqrt(area($geometry)) &lt; @map_scale * 0.0006, 1.3, 0)"/></Option></Option></Option></data_defined_properties></layer></symbol>
         </layer>
       </symbol>
       <symbol type="fill" name="5" alpha="1">
         <layer class="SimpleFill" enabled="1"><Option type="Map"><Option type="QString" name="style" value="solid"/><Option type="QString" name="color" value="107,116,128,255"/><Option type="QString" name="outline_color" value="75,81,90,255"/><Option type="QString" name="outline_width" value="0.1"/><Option type="QString" name="outline_width_unit" value="MM"/></Option></layer>
         <layer class="CentroidFill" enabled="1">
           <Option type="Map"><Option type="QString" name="point_on_surface" value="1"/><Option type="QString" name="point_on_all_parts" value="0"/></Option>
-          <data_defined_properties><Option type="Map">
-            <Option type="QString" name="type" value="collection"/>
-            <Option type="Map" name="properties"><Option type="Map" name="enabled">
-              <Option type="bool" name="active" value="true"/>
-              <Option type="int" name="type" value="3"/>
-              <Option type="QString" name="expression" value="sqrt(area($geometry)) &lt; @map_scale * 0.0006"/>
-            </Option></Option>
-          </Option></data_defined_properties>
-          <symbol type="marker" name="@5@1" alpha="1"><layer class="SimpleMarker" enabled="1"><Option type="Map"><Option type="QString" name="name" value="circle"/><Option type="QString" name="size" value="1.1"/><Option type="QString" name="size_unit" value="MM"/><Option type="QString" name="color" value="107,116,128,255"/><Option type="QString" name="outline_color" value="75,81,90,255"/><Option type="QString" name="outline_width" value="0.1"/><Option type="QString" name="outline_width_unit" value="MM"/></Option></layer></symbol>
+          <data_defined_properties><Option type="Map"><Option type="QString" name="type" value="collection"/><Option type="Map" name="properties"><Option type="Map" name="enabled"><Option type="bool" name="active" value="true"/><Option type="int" name="type" value="3"/><Option type="QString" name="expression" value="sqrt(area($geometry)) &lt; @map_scale * 0.0006"/></Option></Option></Option></data_defined_properties>
+          <symbol type="marker" name="@5@1" alpha="1"><layer class="SimpleMarker" enabled="1"><Option type="Map"><Option type="QString" name="name" value="circle"/><Option type="QString" name="size" value="0"/><Option type="QString" name="size_unit" value="MM"/><Option type="QString" name="color" value="107,116,128,255"/><Option type="QString" name="outline_color" value="59,64,70,255"/><Option type="QString" name="outline_width" value="0.15"/><Option type="QString" name="outline_width_unit" value="MM"/></Option><data_defined_properties><Option type="Map"><Option type="QString" name="type" value="collection"/><Option type="Map" name="properties"><Option type="Map" name="size"><Option type="bool" name="active" value="true"/><Option type="int" name="type" value="3"/><Option type="QString" name="expression" value="if(sqrt(area($geometry)) &lt; @map_scale * 0.0006, 1.3, 0)"/></Option></Option></Option></data_defined_properties></layer></symbol>
         </layer>
       </symbol>
     </symbols>

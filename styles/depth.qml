@@ -17,105 +17,56 @@
         <layer class="SimpleFill" enabled="1"><Option type="Map"><Option type="QString" name="style" value="solid"/><Option type="QString" name="color" value="222,235,247,255"/><Option type="QString" name="outline_color" value="155,164,173,255"/><Option type="QString" name="outline_width" value="0.1"/><Option type="QString" name="outline_width_unit" value="MM"/></Option></layer>
         <layer class="CentroidFill" enabled="1">
           <Option type="Map"><Option type="QString" name="point_on_surface" value="1"/><Option type="QString" name="point_on_all_parts" value="0"/></Option>
-          <data_defined_properties><Option type="Map">
-            <Option type="QString" name="type" value="collection"/>
-            <Option type="Map" name="properties"><Option type="Map" name="enabled">
-              <Option type="bool" name="active" value="true"/>
-              <Option type="int" name="type" value="3"/>
-              <Option type="QString" name="expression" value="sqrt(area($geometry)) &lt; @map_scale * 0.0006"/>
-            </Option></Option>
-          </Option></data_defined_properties>
-          <symbol type="marker" name="@0@1" alpha="1"><layer class="SimpleMarker" enabled="1"><Option type="Map"><Option type="QString" name="name" value="circle"/><Option type="QString" name="size" value="1.1"/><Option type="QString" name="size_unit" value="MM"/><Option type="QString" name="color" value="222,235,247,255"/><Option type="QString" name="outline_color" value="155,164,173,255"/><Option type="QString" name="outline_width" value="0.1"/><Option type="QString" name="outline_width_unit" value="MM"/></Option></layer></symbol>
+          <data_defined_properties><Option type="Map"><Option type="QString" name="type" value="collection"/><Option type="Map" name="properties"><Option type="Map" name="enabled"><Option type="bool" name="active" value="true"/><Option type="int" name="type" value="3"/><Option type="QString" name="expression" value="sqrt(area($geometry)) &lt; @map_scale * 0.0006"/></Option></Option></Option></data_defined_properties>
+          <symbol type="marker" name="@0@1" alpha="1"><layer class="SimpleMarker" enabled="1"><Option type="Map"><Option type="QString" name="name" value="circle"/><Option type="QString" name="size" value="0"/><Option type="QString" name="size_unit" value="MM"/><Option type="QString" name="color" value="222,235,247,255"/><Option type="QString" name="outline_color" value="122,129,136,255"/><Option type="QString" name="outline_width" value="0.15"/><Option type="QString" name="outline_width_unit" value="MM"/></Option><data_defined_properties><Option type="Map"><Option type="QString" name="type" value="collection"/><Option type="Map" name="properties"><Option type="Map" name="size"><Option type="bool" name="active" value="true"/><Option type="int" name="type" value="3"/><Option type="QString" name="expression" value="if(sqrt(area($geometry)) &lt; @map_scale * 0.0006, 1.3, 0)"/></Option></Option></Option></data_defined_properties></layer></symbol>
         </layer>
       </symbol>
       <symbol type="fill" name="1" alpha="1">
         <layer class="SimpleFill" enabled="1"><Option type="Map"><Option type="QString" name="style" value="solid"/><Option type="QString" name="color" value="198,219,239,255"/><Option type="QString" name="outline_color" value="139,153,167,255"/><Option type="QString" name="outline_width" value="0.1"/><Option type="QString" name="outline_width_unit" value="MM"/></Option></layer>
         <layer class="CentroidFill" enabled="1">
           <Option type="Map"><Option type="QString" name="point_on_surface" value="1"/><Option type="QString" name="point_on_all_parts" value="0"/></Option>
-          <data_defined_properties><Option type="Map">
-            <Option type="QString" name="type" value="collection"/>
-            <Option type="Map" name="properties"><Option type="Map" name="enabled">
-              <Option type="bool" name="active" value="true"/>
-              <Option type="int" name="type" value="3"/>
-              <Option type="QString" name="expression" value="sqrt(area($geometry)) &lt; @map_scale * 0.0006"/>
-            </Option></Option>
-          </Option></data_defined_properties>
-          <symbol type="marker" name="@1@1" alpha="1"><layer class="SimpleMarker" enabled="1"><Option type="Map"><Option type="QString" name="name" value="circle"/><Option type="QString" name="size" value="1.1"/><Option type="QString" name="size_unit" value="MM"/><Option type="QString" name="color" value="198,219,239,255"/><Option type="QString" name="outline_color" value="139,153,167,255"/><Option type="QString" name="outline_width" value="0.1"/><Option type="QString" name="outline_width_unit" value="MM"/></Option></layer></symbol>
+          <data_defined_properties><Option type="Map"><Option type="QString" name="type" value="collection"/><Option type="Map" name="properties"><Option type="Map" name="enabled"><Option type="bool" name="active" value="true"/><Option type="int" name="type" value="3"/><Option type="QString" name="expression" value="sqrt(area($geometry)) &lt; @map_scale * 0.0006"/></Option></Option></Option></data_defined_properties>
+          <symbol type="marker" name="@1@1" alpha="1"><layer class="SimpleMarker" enabled="1"><Option type="Map"><Option type="QString" name="name" value="circle"/><Option type="QString" name="size" value="0"/><Option type="QString" name="size_unit" value="MM"/><Option type="QString" name="color" value="198,219,239,255"/><Option type="QString" name="outline_color" value="109,120,131,255"/><Option type="QString" name="outline_width" value="0.15"/><Option type="QString" name="outline_width_unit" value="MM"/></Option><data_defined_properties><Option type="Map"><Option type="QString" name="type" value="collection"/><Option type="Map" name="properties"><Option type="Map" name="size"><Option type="bool" name="active" value="true"/><Option type="int" name="type" value="3"/><Option type="QString" name="expression" value="if(sqrt(area($geometry)) &lt; @map_scale * 0.0006, 1.3, 0)"/></Option></Option></Option></data_defined_properties></layer></symbol>
         </layer>
       </symbol>
       <symbol type="fill" name="2" alpha="1">
         <layer class="SimpleFill" enabled="1"><Option type="Map"><Option type="QString" name="style" value="solid"/><Option type="QString" name="color" value="158,202,225,255"/><Option type="QString" name="outline_color" value="111,141,158,255"/><Option type="QString" name="outline_width" value="0.1"/><Option type="QString" name="outline_width_unit" value="MM"/></Option></layer>
         <layer class="CentroidFill" enabled="1">
           <Option type="Map"><Option type="QString" name="point_on_surface" value="1"/><Option type="QString" name="point_on_all_parts" value="0"/></Option>
-          <data_defined_properties><Option type="Map">
-            <Option type="QString" name="type" value="collection"/>
-            <Option type="Map" name="properties"><Option type="Map" name="enabled">
-              <Option type="bool" name="active" value="true"/>
-              <Option type="int" name="type" value="3"/>
-              <Option type="QString" name="expression" value="sqrt(area($geometry)) &lt; @map_scale * 0.0006"/>
-            </Option></Option>
-          </Option></data_defined_properties>
-          <symbol type="marker" name="@2@1" alpha="1"><layer class="SimpleMarker" enabled="1"><Option type="Map"><Option type="QString" name="name" value="circle"/><Option type="QString" name="size" value="1.1"/><Option type="QString" name="size_unit" value="MM"/><Option type="QString" name="color" value="158,202,225,255"/><Option type="QString" name="outline_color" value="111,141,158,255"/><Option type="QString" name="outline_width" value="0.1"/><Option type="QString" name="outline_width_unit" value="MM"/></Option></layer></symbol>
+          <data_defined_properties><Option type="Map"><Option type="QString" name="type" value="collection"/><Option type="Map" name="properties"><Option type="Map" name="enabled"><Option type="bool" name="active" value="true"/><Option type="int" name="type" value="3"/><Option type="QString" name="expression" value="sqrt(area($geometry)) &lt; @map_scale * 0.0006"/></Option></Option></Option></data_defined_properties>
+          <symbol type="marker" name="@2@1" alpha="1"><layer class="SimpleMarker" enabled="1"><Option type="Map"><Option type="QString" name="name" value="circle"/><Option type="QString" name="size" value="0"/><Option type="QString" name="size_unit" value="MM"/><Option type="QString" name="color" value="158,202,225,255"/><Option type="QString" name="outline_color" value="87,111,124,255"/><Option type="QString" name="outline_width" value="0.15"/><Option type="QString" name="outline_width_unit" value="MM"/></Option><data_defined_properties><Option type="Map"><Option type="QString" name="type" value="collection"/><Option type="Map" name="properties"><Option type="Map" name="size"><Option type="bool" name="active" value="true"/><Option type="int" name="type" value="3"/><Option type="QString" name="expression" value="if(sqrt(area($geometry)) &lt; @map_scale * 0.0006, 1.3, 0)"/></Option></Option></Option></data_defined_properties></layer></symbol>
         </layer>
       </symbol>
       <symbol type="fill" name="3" alpha="1">
         <layer class="SimpleFill" enabled="1"><Option type="Map"><Option type="QString" name="style" value="solid"/><Option type="QString" name="color" value="107,174,214,255"/><Option type="QString" name="outline_color" value="75,122,150,255"/><Option type="QString" name="outline_width" value="0.1"/><Option type="QString" name="outline_width_unit" value="MM"/></Option></layer>
         <layer class="CentroidFill" enabled="1">
           <Option type="Map"><Option type="QString" name="point_on_surface" value="1"/><Option type="QString" name="point_on_all_parts" value="0"/></Option>
-          <data_defined_properties><Option type="Map">
-            <Option type="QString" name="type" value="collection"/>
-            <Option type="Map" name="properties"><Option type="Map" name="enabled">
-              <Option type="bool" name="active" value="true"/>
-              <Option type="int" name="type" value="3"/>
-              <Option type="QString" name="expression" value="sqrt(area($geometry)) &lt; @map_scale * 0.0006"/>
-            </Option></Option>
-          </Option></data_defined_properties>
-          <symbol type="marker" name="@3@1" alpha="1"><layer class="SimpleMarker" enabled="1"><Option type="Map"><Option type="QString" name="name" value="circle"/><Option type="QString" name="size" value="1.1"/><Option type="QString" name="size_unit" value="MM"/><Option type="QString" name="color" value="107,174,214,255"/><Option type="QString" name="outline_color" value="75,122,150,255"/><Option type="QString" name="outline_width" value="0.1"/><Option type="QString" name="outline_width_unit" value="MM"/></Option></layer></symbol>
+          <data_defined_properties><Option type="Map"><Option type="QString" name="type" value="collection"/><Option type="Map" name="properties"><Option type="Map" name="enabled"><Option type="bool" name="active" value="true"/><Option type="int" name="type" value="3"/><Option type="QString" name="expression" value="sqrt(area($geometry)) &lt; @map_scale * 0.0006"/></Option></Option></Option></data_defined_properties>
+          <symbol type="marker" name="@3@1" alpha="1"><layer class="SimpleMarker" enabled="1"><Option type="Map"><Option type="QString" name="name" value="circle"/><Option type="QString" name="size" value="0"/><Option type="QString" name="size_unit" value="MM"/><Option type="QString" name="color" value="107,174,214,255"/><Option type="QString" name="outline_color" value="59,96,118,255"/><Option type="QString" name="outline_width" value="0.15"/><Option type="QString" name="outline_width_unit" value="MM"/></Option><data_defined_properties><Option type="Map"><Option type="QString" name="type" value="collection"/><Option type="Map" name="properties"><Option type="Map" name="size"><Option type="bool" name="active" value="true"/><Option type="int" name="type" value="3"/><Option type="QString" name="expression" value="if(sqrt(area($geometry)) &lt; @map_scale * 0.0006, 1.3, 0)"/></Option></Option></Option></data_defined_properties></layer></symbol>
         </layer>
       </symbol>
       <symbol type="fill" name="4" alpha="1">
         <layer class="SimpleFill" enabled="1"><Option type="Map"><Option type="QString" name="style" value="solid"/><Option type="QString" name="color" value="33,113,181,255"/><Option type="QString" name="outline_color" value="23,79,127,255"/><Option type="QString" name="outline_width" value="0.1"/><Option type="QString" name="outline_width_unit" value="MM"/></Option></layer>
         <layer class="CentroidFill" enabled="1">
           <Option type="Map"><Option type="QString" name="point_on_surface" value="1"/><Option type="QString" name="point_on_all_parts" value="0"/></Option>
-          <data_defined_properties><Option type="Map">
-            <Option type="QString" name="type" value="collection"/>
-            <Option type="Map" name="properties"><Option type="Map" name="enabled">
-              <Option type="bool" name="active" value="true"/>
-              <Option type="int" name="type" value="3"/>
-              <Option type="QString" name="expression" value="sqrt(area($geometry)) &lt; @map_scale * 0.0006"/>
-            </Option></Option>
-          </Option></data_defined_properties>
-          <symbol type="marker" name="@4@1" alpha="1"><layer class="SimpleMarker" enabled="1"><Option type="Map"><Option type="QString" name="name" value="circle"/><Option type="QString" name="size" value="1.1"/><Option type="QString" name="size_unit" value="MM"/><Option type="QString" name="color" value="33,113,181,255"/><Option type="QString" name="outline_color" value="23,79,127,255"/><Option type="QString" name="outline_width" value="0.1"/><Option type="QString" name="outline_width_unit" value="MM"/></Option></layer></symbol>
+          <data_defined_properties><Option type="Map"><Option type="QString" name="type" value="collection"/><Option type="Map" name="properties"><Option type="Map" name="enabled"><Option type="bool" name="active" value="true"/><Option type="int" name="type" value="3"/><Option type="QString" name="expression" value="sqrt(area($geometry)) &lt; @map_scale * 0.0006"/></Option></Option></Option></data_defined_properties>
+          <symbol type="marker" name="@4@1" alpha="1"><layer class="SimpleMarker" enabled="1"><Option type="Map"><Option type="QString" name="name" value="circle"/><Option type="QString" name="size" value="0"/><Option type="QString" name="size_unit" value="MM"/><Option type="QString" name="color" value="33,113,181,255"/><Option type="QString" name="outline_color" value="18,62,100,255"/><Option type="QString" name="outline_width" value="0.15"/><Option type="QString" name="outline_width_unit" value="MM"/></Option><data_defined_properties><Option type="Map"><Option type="QString" name="type" value="collection"/><Option type="Map" name="properties"><Option type="Map" name="size"><Option type="bool" name="active" value="true"/><Option type="int" name="type" value="3"/><Option type="QString" name="expression" value="if(sqrt(area($geometry)) &lt; @map_scale * 0.0006, 1.3, 0)"/></Option></Option></Option></data_defined_properties></layer></symbol>
         </layer>
       </symbol>
       <symbol type="fill" name="5" alpha="1">
         <layer class="SimpleFill" enabled="1"><Option type="Map"><Option type="QString" name="style" value="solid"/><Option type="QString" name="color" value="8,48,107,255"/><Option type="QString" name="outline_color" value="6,34,75,255"/><Option type="QString" name="outline_width" value="0.1"/><Option type="QString" name="outline_width_unit" value="MM"/></Option></layer>
         <layer class="CentroidFill" enabled="1">
           <Option type="Map"><Option type="QString" name="point_on_surface" value="1"/><Option type="QString" name="point_on_all_parts" value="0"/></Option>
-          <data_defined_properties><Option type="Map">
-            <Option type="QString" name="type" value="collection"/>
-            <Option type="Map" name="properties"><Option type="Map" name="enabled">
-              <Option type="bool" name="active" value="true"/>
-              <Option type="int" name="type" value="3"/>
-              <Option type="QString" name="expression" value="sqrt(area($geometry)) &lt; @map_scale * 0.0006"/>
-            </Option></Option>
-          </Option></data_defined_properties>
-          <symbol type="marker" name="@5@1" alpha="1"><layer class="SimpleMarker" enabled="1"><Option type="Map"><Option type="QString" name="name" value="circle"/><Option type="QString" name="size" value="1.1"/><Option type="QString" name="size_unit" value="MM"/><Option type="QString" name="color" value="8,48,107,255"/><Option type="QString" name="outline_color" value="6,34,75,255"/><Option type="QString" name="outline_width" value="0.1"/><Option type="QString" name="outline_width_unit" value="MM"/></Option></layer></symbol>
+          <data_defined_properties><Option type="Map"><Option type="QString" name="type" value="collection"/><Option type="Map" name="properties"><Option type="Map" name="enabled"><Option type="bool" name="active" value="true"/><Option type="int" name="type" value="3"/><Option type="QString" name="expression" value="sqrt(area($geometry)) &lt; @map_scale * 0.0006"/></Option></Option></Option></data_defined_properties>
+          <symbol type="marker" name="@5@1" alpha="1"><layer class="SimpleMarker" enabled="1"><Option type="Map"><Option type="QString" name="name" value="circle"/><Option type="QString" name="size" value="0"/><Option type="QString" name="size_unit" value="MM"/><Option type="QString" name="color" value="8,48,107,255"/><Option type="QString" name="outline_color" value="4,26,59,255"/><Option type="QString" name="outline_width" value="0.15"/><Option type="QString" name="outline_width_unit" value="MM"/></Option><data_defined_properties><Option type="Map"><Option type="QString" name="type" value="collection"/><Option type="Map" name="properties"><Option type="Map" name="size"><Option type="bool" name="active" value="true"/><Option type="int" name="type" value="3"/><Option type="QString" name="expression" value="if(sqrt(area($geometry)) &lt; @map_scale * 0.0006, 1.3, 0)"/></Option></Option></Option></data_defined_properties></layer></symbol>
         </layer>
       </symbol>
       <symbol type="fill" name="6" alpha="1">
         <layer class="SimpleFill" enabled="1"><Option type="Map"><Option type="QString" name="style" value="solid"/><Option type="QString" name="color" value="107,116,128,255"/><Option type="QString" name="outline_color" value="75,81,90,255"/><Option type="QString" name="outline_width" value="0.1"/><Option type="QString" name="outline_width_unit" value="MM"/></Option></layer>
         <layer class="CentroidFill" enabled="1">
           <Option type="Map"><Option type="QString" name="point_on_surface" value="1"/><Option type="QString" name="point_on_all_parts" value="0"/></Option>
-          <data_defined_properties><Option type="Map">
-            <Option type="QString" name="type" value="collection"/>
-            <Option type="Map" name="properties"><Option type="Map" name="enabled">
-              <Option type="bool" name="active" value="true"/>
-              <Option type="int" name="type" value="3"/>
-              <Option type="QString" name="expression" value="sqrt(area($geometry)) &lt; @map_scale * 0.0006"/>
-            </Option></Option>
-          </Option></data_defined_properties>
-          <symbol type="marker" name="@6@1" alpha="1"><layer class="SimpleMarker" enabled="1"><Option type="Map"><Option type="QString" name="name" value="circle"/><Option type="QString" name="size" value="1.1"/><Option type="QString" name="size_unit" value="MM"/><Option type="QString" name="color" value="107,116,128,255"/><Option type="QString" name="outline_color" value="75,81,90,255"/><Option type="QString" name="outline_width" value="0.1"/><Option type="QString" name="outline_width_unit" value="MM"/></Option></layer></symbol>
+          <data_defined_properties><Option type="Map"><Option type="QString" name="type" value="collection"/><Option type="Map" name="properties"><Option type="Map" name="enabled"><Option type="bool" name="active" value="true"/><Option type="int" name="type" value="3"/><Option type="QString" name="expression" value="sqrt(area($geometry)) &lt; @map_scale * 0.0006"/></Option></Option></Option></data_defined_properties>
+          <symbol type="marker" name="@6@1" alpha="1"><layer class="SimpleMarker" enabled="1"><Option type="Map"><Option type="QString" name="name" value="circle"/><Option type="QString" name="size" value="0"/><Option type="QString" name="size_unit" value="MM"/><Option type="QString" name="color" value="107,116,128,255"/><Option type="QString" name="outline_color" value="59,64,70,255"/><Option type="QString" name="outline_width" value="0.15"/><Option type="QString" name="outline_width_unit" value="MM"/></Option><data_defined_properties><Option type="Map"><Option type="QString" name="type" value="collection"/><Option type="Map" name="properties"><Option type="Map" name="size"><Option type="bool" name="active" value="true"/><Option type="int" name="type" value="3"/><Option type="QString" name="expression" value="if(sqrt(area($geometry)) &lt; @map_scale * 0.0006, 1.3, 0)"/></Option></Option></Option></data_defined_properties></layer></symbol>
         </layer>
       </symbol>
     </symbols>

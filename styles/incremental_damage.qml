@@ -19,135 +19,72 @@
         <layer class="SimpleFill" enabled="1"><Option type="Map"><Option type="QString" name="style" value="solid"/><Option type="QString" name="color" value="255,255,255,255"/><Option type="QString" name="outline_color" value="178,178,178,255"/><Option type="QString" name="outline_width" value="0.1"/><Option type="QString" name="outline_width_unit" value="MM"/></Option></layer>
         <layer class="CentroidFill" enabled="1">
           <Option type="Map"><Option type="QString" name="point_on_surface" value="1"/><Option type="QString" name="point_on_all_parts" value="0"/></Option>
-          <data_defined_properties><Option type="Map">
-            <Option type="QString" name="type" value="collection"/>
-            <Option type="Map" name="properties"><Option type="Map" name="enabled">
-              <Option type="bool" name="active" value="true"/>
-              <Option type="int" name="type" value="3"/>
-              <Option type="QString" name="expression" value="sqrt(area($geometry)) &lt; @map_scale * 0.0006"/>
-            </Option></Option>
-          </Option></data_defined_properties>
-          <symbol type="marker" name="@0@1" alpha="1"><layer class="SimpleMarker" enabled="1"><Option type="Map"><Option type="QString" name="name" value="circle"/><Option type="QString" name="size" value="1.1"/><Option type="QString" name="size_unit" value="MM"/><Option type="QString" name="color" value="255,255,255,255"/><Option type="QString" name="outline_color" value="178,178,178,255"/><Option type="QString" name="outline_width" value="0.1"/><Option type="QString" name="outline_width_unit" value="MM"/></Option></layer></symbol>
+          <data_defined_properties><Option type="Map"><Option type="QString" name="type" value="collection"/><Option type="Map" name="properties"><Option type="Map" name="enabled"><Option type="bool" name="active" value="true"/><Option type="int" name="type" value="3"/><Option type="QString" name="expression" value="sqrt(area($geometry)) &lt; @map_scale * 0.0006"/></Option></Option></Option></data_defined_properties>
+          <symbol type="marker" name="@0@1" alpha="1"><layer class="SimpleMarker" enabled="1"><Option type="Map"><Option type="QString" name="name" value="circle"/><Option type="QString" name="size" value="0"/><Option type="QString" name="size_unit" value="MM"/><Option type="QString" name="color" value="255,255,255,255"/><Option type="QString" name="outline_color" value="140,140,140,255"/><Option type="QString" name="outline_width" value="0.15"/><Option type="QString" name="outline_width_unit" value="MM"/></Option><data_defined_properties><Option type="Map"><Option type="QString" name="type" value="collection"/><Option type="Map" name="properties"><Option type="Map" name="size"><Option type="bool" name="active" value="true"/><Option type="int" name="type" value="3"/><Option type="QString" name="expression" value="if(sqrt(area($geometry)) &lt; @map_scale * 0.0006, 1.3, 0)"/></Option></Option></Option></data_defined_properties></layer></symbol>
         </layer>
       </symbol>
       <symbol type="fill" name="1" alpha="1">
         <layer class="SimpleFill" enabled="1"><Option type="Map"><Option type="QString" name="style" value="solid"/><Option type="QString" name="color" value="53,151,143,255"/><Option type="QString" name="outline_color" value="37,106,100,255"/><Option type="QString" name="outline_width" value="0.1"/><Option type="QString" name="outline_width_unit" value="MM"/></Option></layer>
         <layer class="CentroidFill" enabled="1">
           <Option type="Map"><Option type="QString" name="point_on_surface" value="1"/><Option type="QString" name="point_on_all_parts" value="0"/></Option>
-          <data_defined_properties><Option type="Map">
-            <Option type="QString" name="type" value="collection"/>
-            <Option type="Map" name="properties"><Option type="Map" name="enabled">
-              <Option type="bool" name="active" value="true"/>
-              <Option type="int" name="type" value="3"/>
-              <Option type="QString" name="expression" value="sqrt(area($geometry)) &lt; @map_scale * 0.0006"/>
-            </Option></Option>
-          </Option></data_defined_properties>
-          <symbol type="marker" name="@1@1" alpha="1"><layer class="SimpleMarker" enabled="1"><Option type="Map"><Option type="QString" name="name" value="circle"/><Option type="QString" name="size" value="1.1"/><Option type="QString" name="size_unit" value="MM"/><Option type="QString" name="color" value="53,151,143,255"/><Option type="QString" name="outline_color" value="37,106,100,255"/><Option type="QString" name="outline_width" value="0.1"/><Option type="QString" name="outline_width_unit" value="MM"/></Option></layer></symbol>
+          <data_defined_properties><Option type="Map"><Option type="QString" name="type" value="collection"/><Option type="Map" name="properties"><Option type="Map" name="enabled"><Option type="bool" name="active" value="true"/><Option type="int" name="type" value="3"/><Option type="QString" name="expression" value="sqrt(area($geometry)) &lt; @map_scale * 0.0006"/></Option></Option></Option></data_defined_properties>
+          <symbol type="marker" name="@1@1" alpha="1"><layer class="SimpleMarker" enabled="1"><Option type="Map"><Option type="QString" name="name" value="circle"/><Option type="QString" name="size" value="0"/><Option type="QString" name="size_unit" value="MM"/><Option type="QString" name="color" value="53,151,143,255"/><Option type="QString" name="outline_color" value="29,83,79,255"/><Option type="QString" name="outline_width" value="0.15"/><Option type="QString" name="outline_width_unit" value="MM"/></Option><data_defined_properties><Option type="Map"><Option type="QString" name="type" value="collection"/><Option type="Map" name="properties"><Option type="Map" name="size"><Option type="bool" name="active" value="true"/><Option type="int" name="type" value="3"/><Option type="QString" name="expression" value="if(sqrt(area($geometry)) &lt; @map_scale * 0.0006, 1.3, 0)"/></Option></Option></Option></data_defined_properties></layer></symbol>
         </layer>
       </symbol>
       <symbol type="fill" name="2" alpha="1">
         <layer class="SimpleFill" enabled="1"><Option type="Map"><Option type="QString" name="style" value="solid"/><Option type="QString" name="color" value="253,224,221,255"/><Option type="QString" name="outline_color" value="177,157,155,255"/><Option type="QString" name="outline_width" value="0.1"/><Option type="QString" name="outline_width_unit" value="MM"/></Option></layer>
         <layer class="CentroidFill" enabled="1">
           <Option type="Map"><Option type="QString" name="point_on_surface" value="1"/><Option type="QString" name="point_on_all_parts" value="0"/></Option>
-          <data_defined_properties><Option type="Map">
-            <Option type="QString" name="type" value="collection"/>
-            <Option type="Map" name="properties"><Option type="Map" name="enabled">
-              <Option type="bool" name="active" value="true"/>
-              <Option type="int" name="type" value="3"/>
-              <Option type="QString" name="expression" value="sqrt(area($geometry)) &lt; @map_scale * 0.0006"/>
-            </Option></Option>
-          </Option></data_defined_properties>
-          <symbol type="marker" name="@2@1" alpha="1"><layer class="SimpleMarker" enabled="1"><Option type="Map"><Option type="QString" name="name" value="circle"/><Option type="QString" name="size" value="1.1"/><Option type="QString" name="size_unit" value="MM"/><Option type="QString" name="color" value="253,224,221,255"/><Option type="QString" name="outline_color" value="177,157,155,255"/><Option type="QString" name="outline_width" value="0.1"/><Option type="QString" name="outline_width_unit" value="MM"/></Option></layer></symbol>
+          <data_defined_properties><Option type="Map"><Option type="QString" name="type" value="collection"/><Option type="Map" name="properties"><Option type="Map" name="enabled"><Option type="bool" name="active" value="true"/><Option type="int" name="type" value="3"/><Option type="QString" name="expression" value="sqrt(area($geometry)) &lt; @map_scale * 0.0006"/></Option></Option></Option></data_defined_properties>
+          <symbol type="marker" name="@2@1" alpha="1"><layer class="SimpleMarker" enabled="1"><Option type="Map"><Option type="QString" name="name" value="circle"/><Option type="QString" name="size" value="0"/><Option type="QString" name="size_unit" value="MM"/><Option type="QString" name="color" value="253,224,221,255"/><Option type="QString" name="outline_color" value="139,123,122,255"/><Option type="QString" name="outline_width" value="0.15"/><Option type="QString" name="outline_width_unit" value="MM"/></Option><data_defined_properties><Option type="Map"><Option type="QString" name="type" value="collection"/><Option type="Map" name="properties"><Option type="Map" name="size"><Option type="bool" name="active" value="true"/><Option type="int" name="type" value="3"/><Option type="QString" name="expression" value="if(sqrt(area($geometry)) &lt; @map_scale * 0.0006, 1.3, 0)"/></Option></Option></Option></data_defined_properties></layer></symbol>
         </layer>
       </symbol>
       <symbol type="fill" name="3" alpha="1">
         <layer class="SimpleFill" enabled="1"><Option type="Map"><Option type="QString" name="style" value="solid"/><Option type="QString" name="color" value="252,197,192,255"/><Option type="QString" name="outline_color" value="176,138,134,255"/><Option type="QString" name="outline_width" value="0.1"/><Option type="QString" name="outline_width_unit" value="MM"/></Option></layer>
         <layer class="CentroidFill" enabled="1">
           <Option type="Map"><Option type="QString" name="point_on_surface" value="1"/><Option type="QString" name="point_on_all_parts" value="0"/></Option>
-          <data_defined_properties><Option type="Map">
-            <Option type="QString" name="type" value="collection"/>
-            <Option type="Map" name="properties"><Option type="Map" name="enabled">
-              <Option type="bool" name="active" value="true"/>
-              <Option type="int" name="type" value="3"/>
-              <Option type="QString" name="expression" value="sqrt(area($geometry)) &lt; @map_scale * 0.0006"/>
-            </Option></Option>
-          </Option></data_defined_properties>
-          <symbol type="marker" name="@3@1" alpha="1"><layer class="SimpleMarker" enabled="1"><Option type="Map"><Option type="QString" name="name" value="circle"/><Option type="QString" name="size" value="1.1"/><Option type="QString" name="size_unit" value="MM"/><Option type="QString" name="color" value="252,197,192,255"/><Option type="QString" name="outline_color" value="176,138,134,255"/><Option type="QString" name="outline_width" value="0.1"/><Option type="QString" name="outline_width_unit" value="MM"/></Option></layer></symbol>
+          <data_defined_properties><Option type="Map"><Option type="QString" name="type" value="collection"/><Option type="Map" name="properties"><Option type="Map" name="enabled"><Option type="bool" name="active" value="true"/><Option type="int" name="type" value="3"/><Option type="QString" name="expression" value="sqrt(area($geometry)) &lt; @map_scale * 0.0006"/></Option></Option></Option></data_defined_properties>
+          <symbol type="marker" name="@3@1" alpha="1"><layer class="SimpleMarker" enabled="1"><Option type="Map"><Option type="QString" name="name" value="circle"/><Option type="QString" name="size" value="0"/><Option type="QString" name="size_unit" value="MM"/><Option type="QString" name="color" value="252,197,192,255"/><Option type="QString" name="outline_color" value="139,108,106,255"/><Option type="QString" name="outline_width" value="0.15"/><Option type="QString" name="outline_width_unit" value="MM"/></Option><data_defined_properties><Option type="Map"><Option type="QString" name="type" value="collection"/><Option type="Map" name="properties"><Option type="Map" name="size"><Option type="bool" name="active" value="true"/><Option type="int" name="type" value="3"/><Option type="QString" name="expression" value="if(sqrt(area($geometry)) &lt; @map_scale * 0.0006, 1.3, 0)"/></Option></Option></Option></data_defined_properties></layer></symbol>
         </layer>
       </symbol>
       <symbol type="fill" name="4" alpha="1">
         <layer class="SimpleFill" enabled="1"><Option type="Map"><Option type="QString" name="style" value="solid"/><Option type="QString" name="color" value="247,104,161,255"/><Option type="QString" name="outline_color" value="173,73,113,255"/><Option type="QString" name="outline_width" value="0.1"/><Option type="QString" name="outline_width_unit" value="MM"/></Option></layer>
         <layer class="CentroidFill" enabled="1">
           <Option type="Map"><Option type="QString" name="point_on_surface" value="1"/><Option type="QString" name="point_on_all_parts" value="0"/></Option>
-          <data_defined_properties><Option type="Map">
-            <Option type="QString" name="type" value="collection"/>
-            <Option type="Map" name="properties"><Option type="Map" name="enabled">
-              <Option type="bool" name="active" value="true"/>
-              <Option type="int" name="type" value="3"/>
-              <Option type="QString" name="expression" value="sqrt(area($geometry)) &lt; @map_scale * 0.0006"/>
-            </Option></Option>
-          </Option></data_defined_properties>
-          <symbol type="marker" name="@4@1" alpha="1"><layer class="SimpleMarker" enabled="1"><Option type="Map"><Option type="QString" name="name" value="circle"/><Option type="QString" name="size" value="1.1"/><Option type="QString" name="size_unit" value="MM"/><Option type="QString" name="color" value="247,104,161,255"/><Option type="QString" name="outline_color" value="173,73,113,255"/><Option type="QString" name="outline_width" value="0.1"/><Option type="QString" name="outline_width_unit" value="MM"/></Option></layer></symbol>
+          <data_defined_properties><Option type="Map"><Option type="QString" name="type" value="collection"/><Option type="Map" name="properties"><Option type="Map" name="enabled"><Option type="bool" name="active" value="true"/><Option type="int" name="type" value="3"/><Option type="QString" name="expression" value="sqrt(area($geometry)) &lt; @map_scale * 0.0006"/></Option></Option></Option></data_defined_properties>
+          <symbol type="marker" name="@4@1" alpha="1"><layer class="SimpleMarker" enabled="1"><Option type="Map"><Option type="QString" name="name" value="circle"/><Option type="QString" name="size" value="0"/><Option type="QString" name="size_unit" value="MM"/><Option type="QString" name="color" value="247,104,161,255"/><Option type="QString" name="outline_color" value="136,57,89,255"/><Option type="QString" name="outline_width" value="0.15"/><Option type="QString" name="outline_width_unit" value="MM"/></Option><data_defined_properties><Option type="Map"><Option type="QString" name="type" value="collection"/><Option type="Map" name="properties"><Option type="Map" name="size"><Option type="bool" name="active" value="true"/><Option type="int" name="type" value="3"/><Option type="QString" name="expression" value="if(sqrt(area($geometry)) &lt; @map_scale * 0.0006, 1.3, 0)"/></Option></Option></Option></data_defined_properties></layer></symbol>
         </layer>
       </symbol>
       <symbol type="fill" name="5" alpha="1">
         <layer class="SimpleFill" enabled="1"><Option type="Map"><Option type="QString" name="style" value="solid"/><Option type="QString" name="color" value="221,52,151,255"/><Option type="QString" name="outline_color" value="155,36,106,255"/><Option type="QString" name="outline_width" value="0.1"/><Option type="QString" name="outline_width_unit" value="MM"/></Option></layer>
         <layer class="CentroidFill" enabled="1">
           <Option type="Map"><Option type="QString" name="point_on_surface" value="1"/><Option type="QString" name="point_on_all_parts" value="0"/></Option>
-          <data_defined_properties><Option type="Map">
-            <Option type="QString" name="type" value="collection"/>
-            <Option type="Map" name="properties"><Option type="Map" name="enabled">
-              <Option type="bool" name="active" value="true"/>
-              <Option type="int" name="type" value="3"/>
-              <Option type="QString" name="expression" value="sqrt(area($geometry)) &lt; @map_scale * 0.0006"/>
-            </Option></Option>
-          </Option></data_defined_properties>
-          <symbol type="marker" name="@5@1" alpha="1"><layer class="SimpleMarker" enabled="1"><Option type="Map"><Option type="QString" name="name" value="circle"/><Option type="QString" name="size" value="1.1"/><Option type="QString" name="size_unit" value="MM"/><Option type="QString" name="color" value="221,52,151,255"/><Option type="QString" name="outline_color" value="155,36,106,255"/><Option type="QString" name="outline_width" value="0.1"/><Option type="QString" name="outline_width_unit" value="MM"/></Option></layer></symbol>
+          <data_defined_properties><Option type="Map"><Option type="QString" name="type" value="collection"/><Option type="Map" name="properties"><Option type="Map" name="enabled"><Option type="bool" name="active" value="true"/><Option type="int" name="type" value="3"/><Option type="QString" name="expression" value="sqrt(area($geometry)) &lt; @map_scale * 0.0006"/></Option></Option></Option></data_defined_properties>
+          <symbol type="marker" name="@5@1" alpha="1"><layer class="SimpleMarker" enabled="1"><Option type="Map"><Option type="QString" name="name" value="circle"/><Option type="QString" name="size" value="0"/><Option type="QString" name="size_unit" value="MM"/><Option type="QString" name="color" value="221,52,151,255"/><Option type="QString" name="outline_color" value="122,29,83,255"/><Option type="QString" name="outline_width" value="0.15"/><Option type="QString" name="outline_width_unit" value="MM"/></Option><data_defined_properties><Option type="Map"><Option type="QString" name="type" value="collection"/><Option type="Map" name="properties"><Option type="Map" name="size"><Option type="bool" name="active" value="true"/><Option type="int" name="type" value="3"/><Option type="QString" name="expression" value="if(sqrt(area($geometry)) &lt; @map_scale * 0.0006, 1.3, 0)"/></Option></Option></Option></data_defined_properties></layer></symbol>
         </layer>
       </symbol>
       <symbol type="fill" name="6" alpha="1">
         <layer class="SimpleFill" enabled="1"><Option type="Map"><Option type="QString" name="style" value="solid"/><Option type="QString" name="color" value="174,1,126,255"/><Option type="QString" name="outline_color" value="122,1,88,255"/><Option type="QString" name="outline_width" value="0.1"/><Option type="QString" name="outline_width_unit" value="MM"/></Option></layer>
         <layer class="CentroidFill" enabled="1">
           <Option type="Map"><Option type="QString" name="point_on_surface" value="1"/><Option type="QString" name="point_on_all_parts" value="0"/></Option>
-          <data_defined_properties><Option type="Map">
-            <Option type="QString" name="type" value="collection"/>
-            <Option type="Map" name="properties"><Option type="Map" name="enabled">
-              <Option type="bool" name="active" value="true"/>
-              <Option type="int" name="type" value="3"/>
-              <Option type="QString" name="expression" value="sqrt(area($geometry)) &lt; @map_scale * 0.0006"/>
-            </Option></Option>
-          </Option></data_defined_properties>
-          <symbol type="marker" name="@6@1" alpha="1"><layer class="SimpleMarker" enabled="1"><Option type="Map"><Option type="QString" name="name" value="circle"/><Option type="QString" name="size" value="1.1"/><Option type="QString" name="size_unit" value="MM"/><Option type="QString" name="color" value="174,1,126,255"/><Option type="QString" name="outline_color" value="122,1,88,255"/><Option type="QString" name="outline_width" value="0.1"/><Option type="QString" name="outline_width_unit" value="MM"/></Option></layer></symbol>
+          <data_defined_properties><Option type="Map"><Option type="QString" name="type" value="collection"/><Option type="Map" name="properties"><Option type="Map" name="enabled"><Option type="bool" name="active" value="true"/><Option type="int" name="type" value="3"/><Option type="QString" name="expression" value="sqrt(area($geometry)) &lt; @map_scale * 0.0006"/></Option></Option></Option></data_defined_properties>
+          <symbol type="marker" name="@6@1" alpha="1"><layer class="SimpleMarker" enabled="1"><Option type="Map"><Option type="QString" name="name" value="circle"/><Option type="QString" name="size" value="0"/><Option type="QString" name="size_unit" value="MM"/><Option type="QString" name="color" value="174,1,126,255"/><Option type="QString" name="outline_color" value="96,1,69,255"/><Option type="QString" name="outline_width" value="0.15"/><Option type="QString" name="outline_width_unit" value="MM"/></Option><data_defined_properties><Option type="Map"><Option type="QString" name="type" value="collection"/><Option type="Map" name="properties"><Option type="Map" name="size"><Option type="bool" name="active" value="true"/><Option type="int" name="type" value="3"/><Option type="QString" name="expression" value="if(sqrt(area($geometry)) &lt; @map_scale * 0.0006, 1.3, 0)"/></Option></Option></Option></data_defined_properties></layer></symbol>
         </layer>
       </symbol>
       <symbol type="fill" name="7" alpha="1">
         <layer class="SimpleFill" enabled="1"><Option type="Map"><Option type="QString" name="style" value="solid"/><Option type="QString" name="color" value="73,0,106,255"/><Option type="QString" name="outline_color" value="51,0,74,255"/><Option type="QString" name="outline_width" value="0.1"/><Option type="QString" name="outline_width_unit" value="MM"/></Option></layer>
         <layer class="CentroidFill" enabled="1">
           <Option type="Map"><Option type="QString" name="point_on_surface" value="1"/><Option type="QString" name="point_on_all_parts" value="0"/></Option>
-          <data_defined_properties><Option type="Map">
-            <Option type="QString" name="type" value="collection"/>
-            <Option type="Map" name="properties"><Option type="Map" name="enabled">
-              <Option type="bool" name="active" value="true"/>
-              <Option type="int" name="type" value="3"/>
-              <Option type="QString" name="expression" value="sqrt(area($geometry)) &lt; @map_scale * 0.0006"/>
-            </Option></Option>
-          </Option></data_defined_properties>
-          <symbol type="marker" name="@7@1" alpha="1"><layer class="SimpleMarker" enabled="1"><Option type="Map"><Option type="QString" name="name" value="circle"/><Option type="QString" name="size" value="1.1"/><Option type="QString" name="size_unit" value="MM"/><Option type="QString" name="color" value="73,0,106,255"/><Option type="QString" name="outline_color" value="51,0,74,255"/><Option type="QString" name="outline_width" value="0.1"/><Option type="QString" name="outline_width_unit" value="MM"/></Option></layer></symbol>
+          <data_defined_properties><Option type="Map"><Option type="QString" name="type" value="collection"/><Option type="Map" name="properties"><Option type="Map" name="enabled"><Option type="bool" name="active" value="true"/><Option type="int" name="type" value="3"/><Option type="QString" name="expression" value="sqrt(area($geometry)) &lt; @map_scale * 0.0006"/></Option></Option></Option></data_defined_properties>
+          <symbol type="marker" name="@7@1" alpha="1"><layer class="SimpleMarker" enabled="1"><Option type="Map"><Option type="QString" name="name" value="circle"/><Option type="QString" name="size" value="0"/><Option type="QString" name="size_unit" value="MM"/><Option type="QString" name="color" value="73,0,106,255"/><Option type="QString" name="outline_color" value="40,0,58,255"/><Option type="QString" name="outline_width" value="0.15"/><Option type="QString" name="outline_width_unit" value="MM"/></Option><data_defined_properties><Option type="Map"><Option type="QString" name="type" value="collection"/><Option type="Map" name="properties"><Option type="Map" name="size"><Option type="bool" name="active" value="true"/><Option type="int" name="type" value="3"/><Option type="QString" name="expression" value="if(sqrt(area($geometry)) &lt; @map_scale * 0.0006, 1.3, 0)"/></Option></Option></Option></data_defined_properties></layer></symbol>
         </layer>
       </symbol>
       <symbol type="fill" name="8" alpha="1">
         <layer class="SimpleFill" enabled="1"><Option type="Map"><Option type="QString" name="style" value="solid"/><Option type="QString" name="color" value="107,116,128,255"/><Option type="QString" name="outline_color" value="75,81,90,255"/><Option type="QString" name="outline_width" value="0.1"/><Option type="QString" name="outline_width_unit" value="MM"/></Option></layer>
         <layer class="CentroidFill" enabled="1">
           <Option type="Map"><Option type="QString" name="point_on_surface" value="1"/><Option type="QString" name="point_on_all_parts" value="0"/></Option>
-          <data_defined_properties><Option type="Map">
-            <Option type="QString" name="type" value="collection"/>
-            <Option type="Map" name="properties"><Option type="Map" name="enabled">
-              <Option type="bool" name="active" value="true"/>
-              <Option type="int" name="type" value="3"/>
-              <Option type="QString" name="expression" value="sqrt(area($geometry)) &lt; @map_scale * 0.0006"/>
-            </Option></Option>
-          </Option></data_defined_properties>
-          <symbol type="marker" name="@8@1" alpha="1"><layer class="SimpleMarker" enabled="1"><Option type="Map"><Option type="QString" name="name" value="circle"/><Option type="QString" name="size" value="1.1"/><Option type="QString" name="size_unit" value="MM"/><Option type="QString" name="color" value="107,116,128,255"/><Option type="QString" name="outline_color" value="75,81,90,255"/><Option type="QString" name="outline_width" value="0.1"/><Option type="QString" name="outline_width_unit" value="MM"/></Option></layer></symbol>
+          <data_defined_properties><Option type="Map"><Option type="QString" name="type" value="collection"/><Option type="Map" name="properties"><Option type="Map" name="enabled"><Option type="bool" name="active" value="true"/><Option type="int" name="type" value="3"/><Option type="QString" name="expression" value="sqrt(area($geometry)) &lt; @map_scale * 0.0006"/></Option></Option></Option></data_defined_properties>
+          <symbol type="marker" name="@8@1" alpha="1"><layer class="SimpleMarker" enabled="1"><Option type="Map"><Option type="QString" name="name" value="circle"/><Option type="QString" name="size" value="0"/><Option type="QString" name="size_unit" value="MM"/><Option type="QString" name="color" value="107,116,128,255"/><Option type="QString" name="outline_color" value="59,64,70,255"/><Option type="QString" name="outline_width" value="0.15"/><Option type="QString" name="outline_width_unit" value="MM"/></Option><data_defined_properties><Option type="Map"><Option type="QString" name="type" value="collection"/><Option type="Map" name="properties"><Option type="Map" name="size"><Option type="bool" name="active" value="true"/><Option type="int" name="type" value="3"/><Option type="QString" name="expression" value="if(sqrt(area($geometry)) &lt; @map_scale * 0.0006, 1.3, 0)"/></Option></Option></Option></data_defined_properties></layer></symbol>
         </layer>
       </symbol>
     </symbols>

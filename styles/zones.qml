@@ -3,7 +3,7 @@
   <renderer-v2 type="RuleRenderer" symbollevels="0" enableorderby="0">
     <rules key="root">
       <rule key="title" label="Zones">
-        <rule key="class0" symbol="0" label="Zone" filter=""/>
+        <rule key="class0" symbol="0" label="Wet or dry" filter=""/>
       </rule>
     </rules>
     <symbols>

@@ -3,12 +3,12 @@
   <renderer-v2 type="RuleRenderer" symbollevels="0" enableorderby="0">
     <rules key="root">
       <rule key="title" label="Zones">
-        <rule key="class0" symbol="0" label="Zone" filter=""/>
+        <rule key="class0" symbol="0" label="Wet or dry" filter=""/>
       </rule>
     </rules>
     <symbols>
       <symbol type="marker" name="0" alpha="1">
-        <layer class="SimpleMarker" enabled="1"><Option type="Map"><Option type="QString" name="name" value="circle"/><Option type="QString" name="size" value="1.2"/><Option type="QString" name="size_unit" value="MM"/><Option type="QString" name="color" value="228,230,233,255"/><Option type="QString" name="outline_color" value="160,161,163,255"/><Option type="QString" name="outline_width" value="0.1"/><Option type="QString" name="outline_width_unit" value="MM"/></Option></layer>
+        <layer class="SimpleMarker" enabled="1"><Option type="Map"><Option type="QString" name="name" value="circle"/><Option type="QString" name="size" value="1.2"/><Option type="QString" name="size_unit" value="MM"/><Option type="QString" name="color" value="228,230,233,255"/><Option type="QString" name="outline_color" value="125,127,128,255"/><Option type="QString" name="outline_width" value="0.15"/><Option type="QString" name="outline_width_unit" value="MM"/></Option></layer>
       </symbol>
     </symbols>
   </renderer-v2>

@@ -32,6 +32,7 @@ def drawn(layer):
     from qgis.core import (
         QgsExpression,
         QgsExpressionContext,
+        QgsExpressionContextUtils,
         QgsMapRendererSequentialJob,
         QgsMapSettings,
     )
@@ -42,6 +43,8 @@ def drawn(layer):
     settings.setOutputSize(QSize(900, 500))
     settings.setDestinationCrs(layer.crs())
     settings.setExtent(layer.extent().buffered(100))
+    scope = QgsExpressionContextUtils.mapSettingsScope(settings)  # as the canvas gives @map_scale
+    settings.setExpressionContext(QgsExpressionContext([scope]))
     job = QgsMapRendererSequentialJob(settings)
     job.start()
     job.waitForFinished()

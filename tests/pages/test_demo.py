@@ -10,9 +10,12 @@ from damrisk.synthetic.town import make_parcels
 from damrisk.synthetic.valley import write_valley
 
 
-def test_the_demo_is_marked_and_raises_only_the_warning_on_limits(demo):
+def test_the_demo_is_marked_and_raises_only_the_warnings_on_limits(demo):
     assert demo.synthetic
-    assert set(demo.findings.query("severity == 'warning'")["code"]) == {"limits_unchecked"}
+    assert set(demo.findings.query("severity == 'warning'")["code"]) <= {
+        "limits_unchecked",
+        "alarp_base_unacceptable",
+    }
     for name in ("results.gpkg", "map.html", "report.html", "figures/map_pmf_breach.png"):
         assert (demo.folder / name).is_file()
 

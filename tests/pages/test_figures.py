@@ -15,6 +15,7 @@ import shapely
 from PIL import Image, ImageColor
 
 from damrisk.write import map_figure
+from damrisk.write.charts import INK
 from damrisk.write.fn_chart import FnCurve, fn_chart
 from damrisk.write.map_furniture import ground_scale
 from damrisk.write.outlines import Outlines
@@ -134,3 +135,10 @@ def test_damage_breaks_follow_a_currency_of_small_units(demo):
     rows = demo.zone_results.assign(damage=2e9)
     view = View(replace(demo, tables=demo.tables | {"zone_results": rows}))
     assert view.symbology.damage().classes[-1].label == "Over 10 billion"
+
+
+def test_the_scale_bar_is_as_long_as_it_says(awkward):
+    # The wet zones span 340.2 m, and the frame is a quarter wider: 425 m on 6.65 inches.
+    picture = np.asarray(Image.open(awkward.folder / "figures" / "map_x.png").convert("RGB"))
+    ink = (picture == ImageColor.getrgb(INK)).all(axis=2)
+    assert ink.sum(axis=1).max() == pytest.approx(100 / 425.25 * 6.65 * 300, rel=0.01)

@@ -9,8 +9,7 @@ import fiona
 import pandas as pd
 import pytest
 
-from damrisk import InputError, OutputError
-from damrisk.jobs.qgis import qgis
+from damrisk import InputError, OutputError, qgis
 from damrisk.write.geopackage import write_geopackage
 from damrisk.write.layers import write_layers
 from damrisk.write.qgis_files import style_files

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from damrisk.jobs.qgis import qgis
+from damrisk import qgis
 from damrisk.synthetic.valley import write_valley
 from damrisk.write.style import UNKNOWN_COLOUR
 from damrisk.write.symbology import REDS, Symbology

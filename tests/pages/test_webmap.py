@@ -177,3 +177,18 @@ def test_the_same_results_give_the_same_page(awkward):
 def test_no_geometry_is_a_clear_error(awkward):
     with pytest.raises(InputError, match="has no geometry"):
         inline_map(replace(awkward, zones=None))
+
+
+def test_a_base_map_is_asked_for_only_when_chosen(awkward, open_page):
+    page = shown(open_page(awkward.folder / "map.html"), 0, "Deaths")
+    tile = io.BytesIO()
+    Image.new("RGB", (256, 256), (0, 200, 0)).save(tile, "png")
+    page.route("https://**/*", lambda route: route.fulfill(body=tile.getvalue()))
+    page.select_option("#base", index=1)
+    page.wait_for_function(
+        "!tile_layer_0.isLoading() && [...document.querySelectorAll('.leaflet-tile')]"
+        ".every(tile => tile.style.opacity == 1)"
+    )
+    assert "OpenStreetMap" in page.inner_text(".leaflet-control-attribution")
+    assert colour_at(page, 20, 100) == legend_colour(page, "0.1 to 1")
+    assert colour_at(page, 385, 120) != (255, 255, 255)

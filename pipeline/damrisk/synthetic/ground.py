@@ -12,13 +12,14 @@ DAM_HEIGHT_M, POOL_DEPTH_M = 20.0, 17.0
 
 
 def valley_axis(x: Floats) -> Floats:
-    return WIDTH_M / 2 + 330 * np.sin(x / 1050 + 0.2) + 60 * np.sin(x / 410)
+    bend = 110 * np.sin(x / 190) * np.clip((DAM_X_M - x) / 600, 0, 1) ** 2
+    return np.asarray(WIDTH_M / 2 + 330 * np.sin(x / 1050 + 0.2) + 60 * np.sin(x / 410) + bend)
 
 
 def floor_half_width(x: Floats) -> Floats:
     """A basin for the reservoir, a gorge at the dam, a plain for the town and the farms."""
     at = (0, 700, 1300, DAM_X_M, 2300, 3200, TOWN_X_M, 5500, 6300, LAKE_X_M, LENGTH_M)
-    half_widths = (60, 150, 170, 80, 130, 330, 520, 430, 400, 380, 380)
+    half_widths = (30, 90, 210, 70, 130, 330, 520, 430, 400, 380, 380)
     shifts = np.linspace(-200, 200, 9)  # averaging rounds the corners
     return np.asarray(np.mean([np.interp(x + s, at, half_widths) for s in shifts], axis=0))
 
@@ -40,15 +41,16 @@ def bed_level(x: Floats) -> Floats:
 
 def ground_level(x: Floats, y: Floats) -> Floats:
     out = y - valley_axis(x)
-    gullies = np.maximum(np.sin(x / 75 + 2 * np.sign(out) + out / 260), 0) ** 3
-    upland = np.interp(x, (DAM_X_M - 250, DAM_X_M - 100), (0.9, 0.12))
-    across = np.abs(out) / floor_half_width(x) / (1 + upland * gullies * np.tanh(out / 200) ** 2)
+    side = np.tanh(out / 120)
+    coves = 0.2 * np.sin(x / 105 + 2 * side) + 0.1 * np.sin(x / 43 - side + out / 90)
+    in_hills = np.interp(x, (DAM_X_M - 200, DAM_X_M, 3000, 3600), (1, 0.4, 0.4, 0))
+    across = np.abs(out) / floor_half_width(x) / (1 + in_hills * coves)
     spurs = np.sin(x / 170 + 2 * np.sin(y / 330)) * np.sin(y / 210 + 1.5 * np.sin(x / 440))
     hummocks = np.sin(x / 53 + 2 * np.sin(y / 97)) * np.sin(y / 61 + 2 * np.sin(x / 83))
     sides = (3.4 * across**2 + 1.5 * np.maximum(across - 1, 0) ** 2) * (1 + 0.25 * spurs)
     channel = CHANNEL_DEPTH_M * np.exp(-((river_distance(x, y) / CHANNEL_HALF_WIDTH_M) ** 4))
     lake = 5 * np.exp(-(((x - LAKE_X_M - 150) / 380) ** 2))
-    ends = 40 * np.maximum(1 - x / 1100, 0) ** 2 + 60 * np.maximum((x - 7400) / 600, 0) ** 2
+    ends = 24 * np.maximum(1 - x / 1500, 0) ** 1.5 + 60 * np.maximum((x - 7400) / 600, 0) ** 2
     floor = CHANNEL_DEPTH_M + 0.3 * spurs + 0.12 * hummocks
     dam = DAM_HEIGHT_M - np.maximum(np.abs(x - DAM_X_M) - 10, 0) / 2.5
-    return np.maximum(bed_level(x) + floor + sides - channel - lake + ends, dam)
+    return np.asarray(np.maximum(bed_level(x) + floor + sides - channel - lake + ends, dam))

@@ -119,8 +119,9 @@ def _farms(count: int, scale: float, random: np.random.Generator) -> Plots:
 
 def _parks(scale: float) -> Plots:
     """One on the reservoir's shore and one in the river, so that even ordinary flow wets some."""
-    along = np.array([1150.0, ground.TOWN_X_M])
-    out = (ground.river_axis(along) - ground.valley_axis(along) + (210, 0)) * scale
+    along, across = np.array([1250.0, ground.TOWN_X_M]), np.arange(0, ground.WIDTH_M, 10)
+    shore = across[np.argmax(ground.ground_level(along[:1], across) < ground.POOL_DEPTH_M)]
+    out = (np.array([shore, ground.river_axis(along)[1]]) - ground.valley_axis(along)) * scale
     size = np.full(2, 40.0)
     return Plots(along * scale, out, size, size, np.full(2, "park"))
 

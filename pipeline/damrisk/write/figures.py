@@ -76,4 +76,5 @@ def _subtitle(scenario: ScenarioView, results: Results) -> str:
     ]
     summary = "no zone is wet" if totals["wet_zones"] == 0 else ", ".join(facts)
     mark = "Derived, not modelled. " if scenario.derived else ""
-    return f"{mark}{results.name}{': ' if summary else ''}{summary}."
+    which = "" if scenario.title == scenario.id else f", scenario {scenario.id}"
+    return f"{mark}{results.name}{which}{': ' if summary else ''}{summary}."

@@ -69,8 +69,9 @@ def draw_limits(axes: Axes, limits: Sequence[LimitLine]) -> list[tuple[Artist, s
     """Draw the lines, and return their legend entries."""
     entries: list[tuple[Artist, str]] = []
     for index, limit in enumerate(limits):
-        colour = (INK, ALERT, SOFT)[index // len(DASHES) % 3]
-        dash = DASHES[index % len(DASHES)]
+        # Guidelines share lines, so only the first is solid: it shows through the others.
+        turn, step = divmod(index - 1, len(DASHES) - 1)
+        colour, dash = ((INK, ALERT, SOFT)[turn % 3], DASHES[1 + step]) if index else (INK, "-")
         (line,) = axes.plot(limit.n, limit.probability, color=colour, ls=dash, lw=0.9, zorder=2)
         entries.append((line, wrapped(limit.label, 48)))
     return entries

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import pyproj
 from matplotlib.axes import Axes
@@ -11,12 +12,11 @@ from matplotlib.patches import Rectangle
 from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 
 from damrisk.units import FOOT_M, UnitSystem
-from damrisk.write.charts import INK, SOFT, WIDTH_IN, figure_text, wrapped
+from damrisk.write.charts import DPI, INK, SOFT, WIDTH_IN, figure_text, wrapped
 from damrisk.write.style import StyleClass, darker
 
 MILE_M = 5280 * FOOT_M
 LEFT_IN, LINE_IN, SWATCH_IN, LETTER_IN = 0.2, 0.165, 0.22, 0.056
-_BACKING = {"fc": "white", "ec": "none", "alpha": 0.8, "pad": 1}
 
 
 @dataclass(frozen=True)
@@ -96,26 +96,36 @@ def crs_label(crs: pyproj.CRS) -> str:
 def add_north_and_scale(axes: Axes, crs: pyproj.CRS, units: UnitSystem) -> None:
     (west, east), (south, north) = axes.get_xlim(), axes.get_ylim()
     ground_m, turn = ground_scale(crs, (west + east) / 2, (south + north) / 2)
-    inches = axes.figure.dpi_scale_trans
-    left_in, bottom_in, right_in, top_in = axes.bbox.extents / axes.figure.dpi
-    x_in, y_in = right_in - 0.3, top_in - 0.32
+    _add_arrow(axes, turn)
+    _add_scale_bar(axes, (east - west) * ground_m, units)
+
+
+def _add_arrow(axes: Axes, turn: float) -> None:
+    x_in, y_in = axes.bbox.x1 / DPI - 0.3, axes.bbox.y1 / DPI - 0.32
     across, up = math.sin(turn), math.cos(turn)
     corners = ((0, 0.13), (0.06, -0.2), (0, -0.13), (-0.06, -0.2))
     xs = [x_in + side * up + ahead * across for side, ahead in corners]
     ys = [y_in - side * across + ahead * up for side, ahead in corners]
-    axes.fill(xs, ys, fc=INK, ec="white", lw=0.5, transform=inches, zorder=5)
-    centred = {"ha": "center", "va": "center", "transform": inches, "zorder": 5, "bbox": _BACKING}
-    axes.text(x_in + 0.2 * across, y_in + 0.2 * up, "N", size=8, weight="bold", **centred)
+    axes.fill(xs, ys, fc=INK, ec="white", lw=0.5, transform=axes.figure.dpi_scale_trans, zorder=5)
+    _write_over(axes, x_in + 0.2 * across, y_in + 0.2 * up, "N", size=8, weight="bold")
 
-    width_m = (east - west) * ground_m
+
+def _add_scale_bar(axes: Axes, width_m: float, units: UnitSystem) -> None:
     count, unit, unit_m = scale_bar(width_m / 4, units)
-    half_in = count * unit_m / width_m * (right_in - left_in) / 2
-    left_in, bottom_in = left_in + 0.2, bottom_in + 0.1
+    half_in = count * unit_m / width_m * axes.bbox.width / DPI / 2
+    left_in, bottom_in = axes.bbox.x0 / DPI + 0.2, axes.bbox.y0 / DPI + 0.1
     for step, colour in enumerate((INK, "white")):
         block = Rectangle((left_in + step * half_in, bottom_in), half_in, 0.045, lw=0.5, zorder=5)
-        axes.add_artist(block).set(facecolor=colour, edgecolor=INK, transform=inches)
+        block.set(facecolor=colour, edgecolor=INK, transform=axes.figure.dpi_scale_trans)
+        axes.add_artist(block)
     for step, text in enumerate(("0", f"{count / 2:,g}", f"{count:,g} {unit}")):
-        axes.text(left_in + step * half_in, bottom_in + 0.115, text, size=6.5, **centred)
+        _write_over(axes, left_in + step * half_in, bottom_in + 0.115, text, size=6.5)
+
+
+def _write_over(axes: Axes, x_in: float, y_in: float, text: str, **font: Any) -> None:
+    backing = {"fc": "white", "ec": "none", "alpha": 0.8, "pad": 1}
+    label = axes.text(x_in, y_in, text, ha="center", va="center", bbox=backing, **font)
+    label.set(transform=axes.figure.dpi_scale_trans, zorder=5)
 
 
 def ground_scale(crs: pyproj.CRS, x: float, y: float) -> tuple[float, float]:

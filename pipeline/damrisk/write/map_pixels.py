@@ -33,8 +33,9 @@ def paint(window: Window, paths: Sequence[Path], *, outline_pt: float) -> Pixels
     pen.set_snap(False)
     pen.set_linewidth(outline_pt)
     for index, path in enumerate(paths):
+        fill = ((2 * index + 1) / 255, 0, 0)
         pen.set_foreground(((2 * index + 2) / 255, 0, 0))
-        renderer.draw_path(pen, path, to_screen, ((2 * index + 1) / 255, 0, 0))
+        renderer.draw_path(pen, path, to_screen, fill)  # type: ignore[no-untyped-call]
     return canvas[..., 0].copy()
 
 

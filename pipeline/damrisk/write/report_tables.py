@@ -62,7 +62,7 @@ def top_zones(view: View) -> list[tuple[ScenarioView, pd.DataFrame]]:
     return tables
 
 
-def top_risks(view: View) -> list[dict[str, Any]]:
+def top_risks(view: View) -> list[dict[int | str, Any]]:
     """The places of greatest individual risk under the first option, and under every other."""
     table = view.table("individual_risk")
     if table.empty:

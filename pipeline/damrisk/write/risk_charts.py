@@ -72,7 +72,7 @@ def failure_mode_chart(view: View) -> Chart | None:
         axes.invert_yaxis()
         axes.grid(False, axis="y")
         labels = [wrapped(_label(option), 44) for option in view.options]
-        figure.legend(bars, labels, loc="outside lower center", ncols=2)
+        figure.legend([each[0] for each in bars], labels, loc="outside lower center", ncols=2)
         return finish(figure, "Risk by failure mode", synthetic=view.results.synthetic)
 
 

@@ -33,7 +33,7 @@ HAZARD_CLASSES = {
     "H6": "buildings may fail",
 }
 
-ZONES = Style("Zones", "Zones", None, (StyleClass("Zone", "#e4e6e9"),))
+ZONES = Style("Zones", "Zones", None, (StyleClass("Wet or dry", "#e4e6e9"),))
 INDIVIDUAL_RISK = graduated(
     "Individual risk",
     "Incremental individual risk, per year",

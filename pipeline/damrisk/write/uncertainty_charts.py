@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
 
 from damrisk.write.charts import COLOURS, INK, Chart, drawing, figure_text, finish, wrapped
 from damrisk.write.measures import Measure, in_words, measure_of
@@ -38,6 +39,7 @@ def tornado_chart(view: View) -> Chart | None:
     plain, places = rows["plain"].iloc[0], np.arange(len(rows))
     with drawing(1.5 + 0.3 * len(rows)) as figure:
         axes = figure.subplots()
+        axes.use_sticky_edges = False
         # Both ends may lie on one side of the plain run, so each part is cut off at it.
         low, high = rows["low"].to_numpy(float), rows["high"].to_numpy(float)
         sides = ((np.minimum, "Below", COLOURS[0]), (np.maximum, "Above", COLOURS[1]))
@@ -47,7 +49,6 @@ def tornado_chart(view: View) -> Chart | None:
         label = f"Plain run: {figure_text(measure.show(plain))}"
         axes.axvline(plain, color=INK, lw=0.9, label=label)
         axes.set_yticks(places, [wrapped(in_words(source), 30) for source in rows["source"]])
-        axes.use_sticky_edges = False
         axes.set_xlabel(wrapped(measure.label, 70))
         axes.grid(False, axis="y")
         _label_figures(axes, "x")
@@ -75,11 +76,12 @@ def _headline(view: View, table: str, size: str) -> tuple[pd.DataFrame, Measure,
 
 
 def _label_figures(axes: Axes, side: str) -> None:
+    axis = axes.xaxis if side == "x" else axes.yaxis
+
     def label(value: float, _position: object) -> str:
-        if value == 0 or abs(value) >= 0.01:
+        if value == 0 or np.abs(axis.get_view_interval()).max() >= 0.001:
             return figure_text(f"{value:,.12g}")
         return figure_text(np.format_float_scientific(value, 4, trim="-", exp_digits=1))
 
-    axis = axes.xaxis if side == "x" else axes.yaxis
     axis.set_major_formatter(label)
-    axis.get_major_locator().set_params(nbins=5)
+    axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5]))

@@ -3,12 +3,19 @@
   {%- for name, value in values.items() %}<Option type="QString" name="{{ name }}" value="{{ value }}"/>{% endfor -%}
 </Option>
 {%- endmacro %}
-{% macro dot(colour, size) -%}
+{% macro computed(property, expression) -%}
+<data_defined_properties><Option type="Map"><Option type="QString" name="type" value="collection"/>
+{#- -#} <Option type="Map" name="properties"><Option type="Map" name="{{ property }}">
+{#- -#} <Option type="bool" name="active" value="true"/><Option type="int" name="type" value="3"/>
+{#- -#} <Option type="QString" name="expression" value="{{ expression }}"/></Option></Option></Option></data_defined_properties>
+{%- endmacro %}
+{% macro dot(colour, size, more="") -%}
 <layer class="SimpleMarker" enabled="1">{{ options({
   "name": "circle", "size": size, "size_unit": "MM", "color": rgba(colour),
-  "outline_color": rgba(darker(colour)), "outline_width": 0.1, "outline_width_unit": "MM",
-}) }}</layer>
+  "outline_color": rgba(darker(colour, 0.45)), "outline_width": 0.15, "outline_width_unit": "MM",
+}) }}{{ more }}</layer>
 {%- endmacro %}
+{% set TOO_SMALL = "sqrt(area($geometry)) < @map_scale * 0.0006" %}
 <!DOCTYPE qgis>
 <qgis version="3.22.0" styleCategories="Symbology|Fields">
   <renderer-v2 type="RuleRenderer" symbollevels="0" enableorderby="{{ 1 if column else 0 }}">
@@ -32,18 +39,11 @@
           "outline_width": 0.1, "outline_width_unit": "MM",
         }) }}</layer>
         {% if column %}
-        {# A footprint too small to see at the map's scale gets a dot. #}
+        {# A footprint too small to see at the map's scale gets a dot. In the legend its size is 0. #}
         <layer class="CentroidFill" enabled="1">
           {{ options({"point_on_surface": 1, "point_on_all_parts": 0}) }}
-          <data_defined_properties><Option type="Map">
-            <Option type="QString" name="type" value="collection"/>
-            <Option type="Map" name="properties"><Option type="Map" name="enabled">
-              <Option type="bool" name="active" value="true"/>
-              <Option type="int" name="type" value="3"/>
-              <Option type="QString" name="expression" value="sqrt(area($geometry)) &lt; @map_scale * 0.0006"/>
-            </Option></Option>
-          </Option></data_defined_properties>
-          <symbol type="marker" name="@{{ loop.index0 }}@1" alpha="1">{{ dot(kind.colour, 1.1) }}</symbol>
+          {{ computed("enabled", TOO_SMALL) }}
+          <symbol type="marker" name="@{{ loop.index0 }}@1" alpha="1">{{ dot(kind.colour, 0, computed("size", "if(%s, 1.3, 0)" % TOO_SMALL)) }}</symbol>
         </layer>
         {% endif %}
       </symbol>
