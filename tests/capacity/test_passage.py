@@ -103,6 +103,13 @@ def test_fuse_plug_rule(tmp_path, floods, meets):
     assert summary["k"] == pytest.approx(400 / 500, rel=1e-5)
 
 
+def test_a_flood_held_by_a_fuse_plug_is_sized_by_its_inflow(tmp_path):
+    # Any flow from 150 to 300 peaks at the trigger. The crest passes 400, midway in logarithms.
+    text = DAM + SPILLWAY.replace("main", "plug") + "trigger_level_m = 101.5\n"
+    summary = assess(tmp_path, {1e-3: 200, 1e-5: 800}, text).summary
+    assert summary["dam_crest_flood"]["aep"] == pytest.approx(1e-4, rel=1e-4)
+
+
 @pytest.mark.parametrize(
     ("file", "content", "message"),
     [
@@ -114,6 +121,7 @@ def test_fuse_plug_rule(tmp_path, floods, meets):
         ("storage.csv", "level_m,storage\n100,0\n120,7200\n", "gives its unit"),
         ("storage.csv", "level_m,storage_ml\n100,9\n101,5\n120,7200\n", 'row 3, column "storage'),
         ("q0.csv", "time,q\n0,0\n1,9\n9,0\n", "has no unit"),
+        ("q0.csv", "time_h,storm,Level\n0,0,100\n1,9,101\n9,0,100\n", "not sound like an inflow"),
         ("q0.csv", "time_h,q\n0,0\n1,90\n", "still rising"),
         ("q0.csv", "time_h,q\n0,0\n1,\n2,9\n9,0\n", "row 3.*blank"),
         ("q0.csv", "time_h,q\n0,0\n9,0\n", "holds no flood"),

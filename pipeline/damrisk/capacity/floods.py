@@ -32,6 +32,10 @@ class Flood:
         """The storm that raises the reservoir highest (section 3.5 e)."""
         return max(self.storms, key=lambda storm: (storm.peak_level_m, storm.outflow_m3_s.max()))
 
+    @property
+    def peak_inflow_m3_s(self) -> float:
+        return max(float(storm.inflow_m3_s.max()) for storm in self.storms)
+
 
 @dataclass(frozen=True)
 class AepRange:
@@ -89,8 +93,10 @@ class FloodCurve:
         return AepRange(aep, aep)
 
     def _step_down(self, rarer: int) -> float:
-        common, rare = (flood.critical for _, flood in self.floods[rarer - 1 : rarer + 1])
-        full_supply_m = self.reservoir.full_supply_level_m
-        if common.peak_level_m <= full_supply_m:  # the gates hold it, so its level says nothing
-            return min(float(common.inflow_m3_s.max() / rare.inflow_m3_s.max()), 1 - 1e-9)
-        return min(scale_to_reach(self.reservoir, rare.inflow, common.peak_level_m), 1 - 1e-9)
+        (_, common), (_, rare) = self.floods[rarer - 1 : rarer + 1]
+        if common.critical.peak_is_held:  # its level says little of its size
+            factor = common.peak_inflow_m3_s / rare.peak_inflow_m3_s
+        else:
+            level_m = common.critical.peak_level_m
+            factor = scale_to_reach(self.reservoir, rare.critical.inflow, level_m)
+        return min(factor, 1 - 1e-9)

@@ -82,6 +82,12 @@ class Routed:
         return float(self.level_m.max())
 
     @property
+    def peak_is_held(self) -> bool:
+        """Gates or a fuse plug set the peak, so a somewhat larger flood would have the same."""
+        peak = int(self.level_m.argmax())
+        return peak == 0 or bool((self.time_h == self.time_h[peak]).sum() > 1)
+
+    @property
     def still_rising(self) -> bool:
         """The hydrograph ends before the reservoir has peaked."""
         return bool(self.level_m[-1] > self.level_m[:-1].max())

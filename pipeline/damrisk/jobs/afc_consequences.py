@@ -65,6 +65,8 @@ def cases_from_study(
             continue
         houses = float(impacts[name].increment("houses_destroyed").sum())
         case = _case(name, summary, houses, zones[zones["scenario"] == name])
+        if study.variants[name].populations:  # no depth is known where they are
+            case = replace(case, depth_m=nan, dv_m2_s=nan)
         if afc.method == "risk":
             harm = outcome.incremental
             life_risk = LifeRisk(scenario_fn(harm, study.model.day_share), harm.individual)

@@ -18,6 +18,7 @@ from damrisk.units import FOOT_M
 
 VOLUMES_M3 = {"ML": 1e3, "m3": 1.0, "GL": 1e6}
 FLOWS_M3_S = {"m3/s": 1.0, "ML/d": 1e3 / 86_400, "ML/day": 1e3 / 86_400, "cfs": FOOT_M**3}
+NOT_INFLOW = re.compile("outflow|level|stage|elev|rain|stor(?!m)|volume|date|index", re.IGNORECASE)
 MOST_ROWS = 100_000
 MOST_STORMS = 200
 
@@ -129,8 +130,8 @@ def _require_rise(table: Table, column: str, rises: Bools) -> None:
 def _require_span(table: Table, level_m: Floats, lowest_m: float, highest_m: float) -> None:
     if level_m[0] > lowest_m or level_m[-1] <= highest_m:
         raise InputError(
-            f"{table.key}: {table.name} runs from {level_m[0]:g} to {level_m[-1]:g} m, but must run "
-            f"from {lowest_m:g} m to above {highest_m:g} m. Extend it, and check that it gives "
+            f"{table.key}: {table.name} runs from {level_m[0]:g} to {level_m[-1]:g} m, but must "
+            f"run from {lowest_m:g} m to above {highest_m:g} m. Extend it, and check that it gives "
             "levels on the reservoir's datum, not heads."
         )
 
@@ -145,6 +146,11 @@ def read_hydrographs(source: Hydrographs, key: str, findings: Findings) -> list[
     time_h = table.numbers(column, minimum=-1e9, maximum=1e9) * factor
     _require_rise(table, column, np.diff(time_h) > 0)
     names = source.columns or [n for n in table.columns if n and n != table.find(column)]
+    if not source.columns and (strays := list(filter(NOT_INFLOW.search, names))):
+        raise InputError(
+            f'{key}: {table.name}: column "{strays[0]}" does not sound like an inflow. Name the '
+            'storms beside its `path`, as in columns = ["6 h", "12 h"].'
+        )
     if not 1 <= len(names) <= MOST_STORMS:
         raise InputError(
             f"{key}: {table.name} has {len(names):,} columns of flows. Give one for each storm, "

@@ -47,7 +47,7 @@ def _fitted(name: str, table: pa.Table) -> pa.Table:
         return table
     note = (
         f"{name} has {len(table):,} rows, and a sheet holds {MOST_ROWS - 1:,}. "
-        f"All of them are in {name}.csv and in the GeoPackage."
+        f"The other outputs hold them all: {name}.csv, and the GeoPackage."
     )
     return pa.table({"Too long for Excel": [note]})
 
