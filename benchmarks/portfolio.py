@@ -3,7 +3,7 @@
     python benchmarks/portfolio.py FOLDER                 # 200 dams, kept in FOLDER
     python benchmarks/portfolio.py FOLDER --dams 10 --only csv
 
-Each dam is the demo valley with its own seed: 200 parcels, six scenarios, fifteen rasters. Each
+Each dam is the demo valley with its own seed: 200 parcels and six scenarios' rasters. Each
 batch is a whole process. The first runs every dam, and the second finds them all unchanged.
 """
 

@@ -1,5 +1,6 @@
 """`damrisk batch`."""
 
+import logging
 from pathlib import Path
 from typing import Annotated
 
@@ -34,6 +35,8 @@ def command(
     from damrisk.phrases import counted
     from damrisk.write.rounding import probability
 
+    if scheduler:  # Dask logs tracebacks for what the batch reports in plain words
+        logging.disable(logging.ERROR)
     with progress_display() as progress:
         results = damrisk.batch(
             studies, out, only=only, workers=workers, scheduler=scheduler, progress=progress

@@ -56,13 +56,13 @@ def _outcomes(
     indices = {future.key: index for index, future in enumerate(futures)}
     finishing, checked = as_completed(futures, loop=client.loop), time.monotonic()
     while not finishing.is_empty():
-        if client.status != "running":
+        future = next(finishing) if finishing.has_ready() else None
+        if client.status != "running" or (future is not None and future.cancelled()):
             raise DamriskError(
                 "The Dask scheduler has gone. Finished dams are kept: start it again, and repeat "
                 "the command."
             )
-        if finishing.has_ready():
-            future = next(finishing)
+        if future is not None:
             yield indices[future.key], _outcome(future)
             future.release()
             continue

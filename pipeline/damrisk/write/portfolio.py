@@ -15,6 +15,7 @@ from damrisk.write.fn_chart import FnCurve, LimitLine, fn_chart
 from damrisk.write.geopackage import MapLayer, write_geopackage
 from damrisk.write.page import write_page
 from damrisk.write.risk_charts import limit_lines
+from damrisk.write.rounding import probability
 from damrisk.write.style import graduated
 from damrisk.write.symbology import REDS
 from damrisk.write.tables import write_csv_tables
@@ -51,7 +52,7 @@ ANNUAL_DEATHS = graduated(
     "annual_fatalities",
     (1e-6, 1e-5, 1e-4, 1e-3, 1e-2),
     REDS,
-    show=lambda value: f"{value:.0e}".replace("e-0", "e-"),
+    show=lambda value: probability(value, 1),
 )
 
 
