@@ -43,8 +43,9 @@ def drawn(layer):
     settings.setOutputSize(QSize(900, 500))
     settings.setDestinationCrs(layer.crs())
     settings.setExtent(layer.extent().buffered(100))
-    scope = QgsExpressionContextUtils.mapSettingsScope(settings)  # as the canvas gives @map_scale
-    settings.setExpressionContext(QgsExpressionContext([scope]))
+    variables = QgsExpressionContext()  # the canvas gives these, @map_scale among them
+    variables.appendScope(QgsExpressionContextUtils.mapSettingsScope(settings))
+    settings.setExpressionContext(variables)
     job = QgsMapRendererSequentialJob(settings)
     job.start()
     job.waitForFinished()

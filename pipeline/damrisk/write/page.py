@@ -74,7 +74,7 @@ def _records(rows: Any) -> list[Mapping[str, Any]]:
 
 def _with_keys(message: str) -> Markup:
     """A message, with the study keys that it puts in backticks set as code."""
-    return Markup(re.sub(r"`([a-z_0-9]+)`", r"<code>\1</code>", str(escape(message))))
+    return Markup(re.sub(r"`([a-z][^`]*)`", r"<code>\1</code>", str(escape(message))))
 
 
 def _css_text(text: str) -> Markup:

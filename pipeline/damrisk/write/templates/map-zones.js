@@ -81,7 +81,7 @@ class Zones {
     for (const zone of zones) {
       const x0 = (boxes[4 * zone] - left) * scale, y0 = (boxes[4 * zone + 1] - top) * scale;
       const x1 = (boxes[4 * zone + 2] - left) * scale, y1 = (boxes[4 * zone + 3] - top) * scale;
-      if (x1 < -9 || y1 < -9 || x0 > size.x + 9 || y0 > size.y + 9) continue;
+      if (x1 < x0 || x1 < -9 || y1 < -9 || x0 > size.x + 9 || y0 > size.y + 9) continue;
       const span = Math.max(x1 - x0, y1 - y0), least = span ? dot : point;
       if (span < 2 && least <= 2) {
         const side = Math.max(span, least);
