@@ -19,7 +19,7 @@ from damrisk.write.charts import INK
 from damrisk.write.fn_chart import FnCurve, fn_chart
 from damrisk.write.map_furniture import ground_scale
 from damrisk.write.outlines import Outlines
-from damrisk.write.risk_charts import limit_lines
+from damrisk.write.risk_charts import failure_mode_chart, limit_lines
 from damrisk.write.symbology import BLUES, REDS, ZONES
 from damrisk.write.view import View
 from pages import awkward as case
@@ -51,7 +51,7 @@ def draw_breach(results):
     view = View(results)
     sheet, breach = map_figure.MapSheet(view, results.zones), view.scenarios[0]
     words = {"title": "t", "subtitle": "s", "absent": "Dry"}
-    return sheet, sheet.draw(breach.rows, view.main_style, breach.preview, **words)
+    return sheet, sheet.draw(breach.rows, view.symbology.deaths(), breach.preview, **words)
 
 
 def assert_zones_are_in_place(sheet, png):
@@ -119,6 +119,15 @@ def test_a_limit_carries_on_beyond_its_last_point(beyond, at_10_000):
     height = np.interp(4, np.log10(line.n), np.log10(line.probability))
     assert 10**height == pytest.approx(at_10_000)
     assert line.label == "G: unacceptable above (unchecked)"
+
+
+def test_minor_failure_modes_are_pooled_and_none_is_lost(awkward):
+    option = awkward.risk_summary["option"].item()
+    modes = pd.DataFrame({"failure_mode": list("abcdefghi"), "annual_fatalities": range(1, 10)})
+    tables = awkward.tables | {"failure_modes": modes.assign(option=option, load="")}
+    svg = failure_mode_chart(View(replace(awkward, tables=tables))).svg.decode()
+    assert "<!-- 3 other modes -->" in svg
+    assert "<!--  45 -->" in svg
 
 
 def test_threads_draw_alike_whatever_the_users_own_style():

@@ -28,7 +28,7 @@ def draw_figures(results: Results) -> Figures:
     view = View(results)
     charts: dict[str, Chart | None] = {}
     if view.options:
-        charts["fn_chart"] = societal_chart(view) if view.deaths_are_known else None
+        charts["fn_chart"] = societal_chart(view)
         charts["failure_modes"] = failure_mode_chart(view)
     charts["convergence"] = convergence_chart(view)
     charts["tornado"] = tornado_chart(view)
@@ -41,7 +41,7 @@ def _maps(view: View, sheet: MapSheet) -> dict[str, Chart]:
     maps = {
         f"map_{scenario.file_name}": sheet.draw(
             scenario.rows,
-            view.main_style,
+            view.symbology.deaths(),
             scenario.preview,
             title=f"Scenario {scenario.id}" if scenario.title == scenario.id else scenario.title,
             subtitle=_subtitle(scenario, view.results),

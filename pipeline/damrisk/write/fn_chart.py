@@ -54,14 +54,15 @@ def fn_chart(
     title: str = "Societal risk (F-N)",
     synthetic: bool = False,
 ) -> Chart:
-    entries = sum(not curve.muted for curve in curves) + len(limits)
-    with drawing(4.3 + 0.1 * entries) as figure:
+    labels = [*(curve.label for curve in curves if not curve.muted), *(k.label for k in limits)]
+    legend_lines = sum(len(wrapped(label, 48).splitlines()) for label in labels)
+    with drawing(3.85 + 0.085 * legend_lines) as figure:
         axes = figure.subplots()
         _frame(axes, curves, limits)
         legend = _draw_curves(axes, curves) + draw_limits(axes, limits)
         if legend:
-            handles, labels = zip(*legend, strict=True)
-            figure.legend(handles, labels, loc="outside lower center", ncols=2, handlelength=3)
+            handles, texts = zip(*legend, strict=True)
+            figure.legend(handles, texts, loc="outside lower center", ncols=2, handlelength=3)
         return finish(figure, title, synthetic=synthetic)
 
 

@@ -76,12 +76,11 @@ def _layers(view: View, zones: gpd.GeoDataFrame) -> Iterator[MapLayer]:
         return gpd.GeoDataFrame(rows[at >= 0], geometry=zones.geometry.array.take(at[at >= 0]))
 
     currency = view.results.currency
-    styles = sorted(view.symbology.styles, key=lambda style: style != view.main_style)
     for scenario in view.scenarios:
         yield MapLayer(
             f"flood_{scenario.file_name}",
             placed(scenario.rows),
-            styles,
+            view.symbology.styles,
             f"{scenario.title}\n{scenario.derivation}",
             aliases(currency),
             [DERIVED] if scenario.derived else [],

@@ -27,8 +27,8 @@ def by_arrival(view: View) -> pd.DataFrame:
 def by_method(view: View) -> pd.DataFrame:
     """A column of deaths for each method, that in use first."""
     table = view.table("method_comparison")
-    if table.empty or table["fatalities"].isna().all():
-        return pd.DataFrame()
+    if table.empty:
+        return table
     methods = table.sort_values("used", ascending=False, kind="stable")["method"].unique()
     wide = table.pivot(index="scenario", columns="method", values="fatalities")
     return wide.loc[table["scenario"].unique(), methods].reset_index()
@@ -47,16 +47,16 @@ def method_notes(view: View) -> list[tuple[str, str, list[str]]]:
 
 
 def top_zones(view: View) -> list[tuple[ScenarioView, pd.DataFrame]]:
-    """The worst zones of the worst scenarios, by the measure that the maps show."""
-    column, (_, size_m) = view.main_style.column, view.symbology.length
-    harmful = [scenario for scenario in view.scenarios if (scenario.rows[column] > 0).any()]
+    """The deadliest zones of the deadliest scenarios."""
+    _, size_m = view.symbology.length
+    harmful = [scenario for scenario in view.scenarios if scenario.rows["fatalities"].any()]
     tables = []
-    for scenario in sorted(harmful, key=lambda each: -each.rows[column].sum())[:TOP_SCENARIOS]:
-        rows = scenario.rows[scenario.rows[column] > 0].nlargest(TOP_ZONES, column)
+    for scenario in sorted(harmful, key=lambda each: -each.totals["fatalities"])[:TOP_SCENARIOS]:
+        rows = scenario.rows[scenario.rows["fatalities"] > 0].nlargest(TOP_ZONES, "fatalities")
         shown = rows.assign(
             depth=rows["depth_m"] / size_m,
             velocity=rows["velocity_m_s"] / size_m,
-            share=rows["fatalities"] / (scenario.totals["fatalities"] or math.nan),
+            share=rows["fatalities"] / scenario.totals["fatalities"],
         )
         tables.append((scenario, shown))
     return tables

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+from matplotlib.ticker import MaxNLocator
 
 from damrisk.write import rounding
 from damrisk.write.charts import COLOURS, Chart, drawing, figure_text, finish, wrapped
@@ -9,7 +10,7 @@ from damrisk.write.fn_chart import FnCurve, LimitLine, fn_chart
 from damrisk.write.view import OptionView, View
 
 MOST_STEPS = 1500  # a longer curve's steps are finer than the print
-MOST_MODES = 12
+MOST_MODES = len(COLOURS)
 FAR_N = 1e7  # where a limit that carries on is drawn to
 
 
@@ -47,32 +48,29 @@ def limit_lines(risk_limits: pd.DataFrame) -> list[LimitLine]:
 
 
 def failure_mode_chart(view: View) -> Chart | None:
-    """Deaths a year by failure mode; or damage, where deaths are unknown."""
+    """A bar of deaths a year for each option, divided by failure mode."""
     table = view.table("failure_modes")
-    if table.empty:
+    if table.empty or not table["annual_fatalities"].any():
         return None
-    column, unit, show = "annual_fatalities", "deaths", rounding.probability
-    if table[column].isna().all():
-        column, unit, show = "annual_damage", f"damage, {view.results.currency}", rounding.money  # type: ignore[assignment]
-    risk = _by_mode(table.assign(mode=mode_names(table)), column, [o.id for o in view.options])
-    count, thickness = len(view.options), 0.8 / len(view.options)
-    with drawing(min(1.3 + len(risk) * (0.2 + 0.16 * count) + 0.08 * count, 8.5)) as figure:
+    risk = _by_mode(table, [option.id for option in view.options])
+    places = np.arange(len(view.options))
+    with drawing(1.5 + 0.42 * len(places) + 0.08 * len(risk)) as figure:
         axes = figure.subplots()
-        bars = []
-        for index, option in enumerate(view.options):
-            values = risk[option.id].to_numpy(float)
-            places = np.arange(len(risk)) + (index - (count - 1) / 2) * thickness
-            colour = COLOURS[index % len(COLOURS)]
-            bars.append(axes.barh(places, np.nan_to_num(values), thickness * 0.9, color=colour))
-            axes.bar_label(bars[-1], [figure_text(show(v)) for v in values], padding=3, size=7)
-        axes.set_yticks(range(len(risk)), [wrapped(mode, 28) for mode in risk.index])
-        axes.set(xlabel=wrapped(f"Expected incremental {unit} per year", 70), xmargin=0.16)
-        axes.xaxis.set_major_formatter(lambda value, _: figure_text(show(value)))
-        axes.locator_params(axis="x", nbins=5)
+        ends, swatches = np.zeros(len(places)), []
+        for colour, widths in zip(COLOURS, risk.to_numpy(float), strict=False):
+            bars = axes.barh(places, widths, 0.6, ends, color=colour, edgecolor="white", lw=0.5)
+            ends = ends + widths
+            swatches.append(bars[0])
+        for place, end in enumerate(ends):
+            axes.text(end, place, f" {_per_year(end)}", va="center", size=7.5)
+        axes.set_yticks(places, [wrapped(_label(option), 28, 3) for option in view.options])
+        axes.set(xlabel="Expected incremental deaths per year", xlim=(0, ends.max() * 1.16))
+        axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5]))
+        axes.xaxis.set_major_formatter(_per_year)
         axes.invert_yaxis()
         axes.grid(False, axis="y")
-        labels = [wrapped(_label(option), 44) for option in view.options]
-        figure.legend([each[0] for each in bars], labels, loc="outside lower center", ncols=2)
+        labels = [wrapped(mode, 30) for mode in risk.index]
+        figure.legend(swatches, labels, loc="outside lower center", ncols=3)
         return finish(figure, "Risk by failure mode", synthetic=view.results.synthetic)
 
 
@@ -84,14 +82,20 @@ def mode_names(failure_modes: pd.DataFrame) -> list[str]:
     ]
 
 
-def _by_mode(table: pd.DataFrame, column: str, options: list[str]) -> pd.DataFrame:
+def _per_year(deaths: float, _position: object = None) -> str:
+    return figure_text(rounding.probability(deaths))
+
+
+def _by_mode(table: pd.DataFrame, options: list[str]) -> pd.DataFrame:
     """A row for each mode, worst first. An option that lacks a mode has no risk from it."""
-    sums = table.groupby(["mode", "option"], sort=False)[column].agg(lambda v: v.sum(skipna=False))
+    sums = (
+        table.assign(mode=mode_names(table)).groupby(["mode", "option"])["annual_fatalities"].sum()
+    )
     risk = sums.unstack(fill_value=0).reindex(columns=options, fill_value=0)
     risk = risk.loc[risk.max(axis=1).sort_values(ascending=False, kind="stable").index]
     if len(risk) > MOST_MODES:
         rest = risk.iloc[MOST_MODES - 1 :]
-        others = rest.sum(skipna=False).to_frame(f"{len(rest)} other modes").T
+        others = rest.sum().to_frame(f"{len(rest)} other modes").T
         risk = pd.concat([risk.iloc[: MOST_MODES - 1], others])
     return risk
 

@@ -13,7 +13,6 @@ import pyarrow.compute as pc
 from damrisk.records import DepthPreview, Ints
 from damrisk.results import Results
 from damrisk.write.names import safe_names
-from damrisk.write.style import Style
 from damrisk.write.symbology import DAMAGE_BREAKS, Symbology
 
 
@@ -108,17 +107,6 @@ class View:
         while np.isfinite(typical) and typical > DAMAGE_BREAKS[-1] * scale:
             scale *= 1000
         return Symbology(self.results.currency, self.results.units, scale)
-
-    @cached_property
-    def main_style(self) -> Style:
-        """Deaths; or, in a study that cannot tell them, damage or else depth."""
-        rows, symbology = self.results.zone_results, self.symbology
-        choices = (symbology.deaths(), symbology.damage(), symbology.depth())
-        return next((style for style in choices if rows[style.column].notna().any()), choices[0])
-
-    @property
-    def deaths_are_known(self) -> bool:
-        return any(pd.notna(option.totals["annual_fatalities"]) for option in self.options)
 
     def zone_rows(self, zone_ids: pd.Series) -> Ints:
         """Where each id is in `results.zones`; -1 for a named population, which has no place."""

@@ -125,7 +125,6 @@ def _layers(view: View, figures: Sequence[Figure]) -> tuple[list[Json], list[str
             note=scenario.derivation,
             baseline=view.titles.get(scenario.baseline, ""),
             totals=scenario_totals(scenario, currency),
-            measure=view.main_style.name,
             absent="Dry in this scenario.",
             absentLabel="Dry",
         )

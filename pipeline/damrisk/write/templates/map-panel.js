@@ -40,7 +40,7 @@ function listLayers(layers) {
 function settleControls(data, layer) {
   const increments = Object.values(data.incrementalOf);
   const measures = Object.keys(layer.classes).filter((name) => !increments.includes(name));
-  const wanted = byId("measure").value || layer.measure;
+  const wanted = byId("measure").value;
   const label = (name) => name.replace("Total individual", "Individual");
   byId("measure").replaceChildren(...measures.map((name) => new Option(label(name), name, false, name === wanted)));
   const measure = byId("measure").value, increment = data.incrementalOf[measure];
