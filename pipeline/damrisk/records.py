@@ -137,5 +137,5 @@ class Outcome:
     total: Harm
     incremental: Harm  # equal to `total` without a baseline; nothing for a no-breach scenario
     baseline: str | None
-    no_breach: bool  # it serves as another's baseline, so it is no failure
+    no_breach: bool  # the dam stands, so it is no failure
     derived: bool

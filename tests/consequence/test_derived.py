@@ -4,7 +4,7 @@ import pytest
 
 import damrisk
 from makers.parcels import write
-from makers.studies import BREACH, said, summary_of, table_study
+from makers.studies import BREACH, point, raster_study, said, summary_of, table_study
 
 # A tenth of those present die for each metre, and a tenth of the value is lost.
 MODEL = '[model]\nmortality = "rates.csv"\ndamage_curves = "curve.csv"\n'
@@ -121,3 +121,53 @@ def test_an_option_may_change_part_of_a_warning_case(tmp_path):
 def test_a_study_that_does_not_fit_together_is_refused_by_name(tmp_path, text, complaint):
     with pytest.raises(damrisk.InputError, match=complaint):
         run(tmp_path, text)
+
+
+def test_an_option_keeps_the_keys_of_a_sub_table_that_it_does_not_name(tmp_path):
+    text = f"""[model]\nmortality = "graham_1999"\n[zones]\nmethod = "parcels"\n{BREACH}
+        depth = {{ path = "deep.tif", unit = "ft" }}\ngraham.understanding = "precise"
+        [[options]]\nid = "o"\nscenarios.breach.depth = "less.tif"
+        scenarios.breach.graham.warning_min = 20"""
+    study = raster_study(tmp_path, [point(5, 5)], {"deep": [20], "less": [5]}, text)
+    zones = damrisk.run(study).zone_results
+    assert zones["depth_m"].tolist() == pytest.approx([6.096, 1.524])
+    assert zones["mortality"].tolist() == [0.15, 0.002]
+
+
+def test_the_dam_stands_in_what_a_baseline_is_derived_from_and_in_a_ranges_flood(tmp_path):
+    text = f"""[model]\nmortality = "graham_1999"\n{BREACH}baseline = "copy"
+        [[scenarios]]\nid = "copy"\nbased_on = "flood"\n[[scenarios]]\nid = "flood"
+        [[scenarios]]\nid = "small"\n[loads.storm]
+        ranges.small = {{ from_return_period_years = 10, no_breach = "small" }}
+        ranges.big = {{ from_return_period_years = 100 }}
+        modes.top = {{ probability = {{ small = 0, big = 0.5 }}, scenario = "breach" }}"""
+    water = dict.fromkeys(("breach", "flood", "small"), (4,))
+    summary = summary_of(damrisk.run(table_study(tmp_path, water, text, day=100, night=100)))
+    assert summary["fatalities"].tolist() == pytest.approx([15, 0.01, 0.01, 0.01])
+
+
+@pytest.mark.parametrize(("key", "annual"), [("", 0), ("no_breach = false", 0.001)])
+def test_a_breach_may_be_another_breachs_baseline_if_it_says_so(tmp_path, key, annual):
+    results = run(tmp_path, f"{PAIR}annual_probability = 0.001\n{key}")
+    assert results.risk_summary["annual_fatalities"].tolist() == pytest.approx([annual])
+    assert bool(said(results, "no_breach_probability")) == (not key)
+
+
+def test_an_increment_laid_on_a_baseline_stops_at_all_that_is_exposed(tmp_path):
+    text = f"""{BREACH}[[scenarios]]\nid = "flood"\n[[scenarios]]\nid = "both"
+        based_on = "breach"\nshare_of = "incremental"\nbaseline = "flood" """
+    row = summary_of(run(tmp_path, text, breach=[8], flood=[7])).loc["both"]
+    assert row[["fatalities", "damage"]].tolist() == pytest.approx([10, 1000])
+
+
+def test_visitors_who_are_in_the_baseline_too_add_nothing_to_the_increment(tmp_path):
+    added = 'add_populations = ["visitors"]\n'
+    text = f"""{VISITORS}{BREACH}[[scenarios]]\nid = "flood"\n{added}[[scenarios]]\nid = "both"
+        based_on = "breach"\nshare_of = "incremental"\nbaseline = "flood"\n{added}"""
+    row = summary_of(run(tmp_path, text, breach=[2], flood=[1])).loc["both"]
+    assert row[["fatalities", "fatalities_incremental"]].tolist() == pytest.approx([4, 2])
+
+
+def test_an_option_that_changes_nothing_is_pointed_out(tmp_path):
+    text = f'{BREACH}[[options]]\nid = "o"\nscenarios.breach.arrival_h = 2'
+    assert '"breach (o)"' in said(run(tmp_path, text), "option_without_effect")

@@ -144,3 +144,21 @@ def test_a_valley_of_20_000_parcels_has_five_wet_parcels_a_zone_or_more(tmp_path
     for measure in ("fatalities", "damage"):
         expected = alone.scenario_summary[measure].tolist()
         assert zoned.scenario_summary[measure].tolist() == pytest.approx(expected, rel=0.02)
+
+
+@each_seed
+def test_automatic_zones_keep_individual_risk_and_counts_by_class(tmp_path, seed):
+    """The baseline is nearly as deep, so the worst increment is not where the worst total is."""
+    parcels, grids = valley(seed)
+    grids |= {"base": np.maximum(grids["depth"] - 0.2, 0), "velocity": grids["velocity"] / 5}
+    results = []
+    for name, zoning in (("a", ""), ("b", ZONINGS[0])):
+        study = write_study(tmp_path / name, parcels, grids, zoning)
+        baseline = 'baseline = "flood"\n[[scenarios]]\nid = "flood"\ndepth = "base.tif"'
+        results.append(damrisk.run(write(study, study.read_text() + baseline)))
+    zoned, alone = results
+    expected = alone.risk_summary["individual_risk_max"].tolist()
+    assert zoned.risk_summary["individual_risk_max"].tolist() == pytest.approx(expected, rel=0.02)
+    pd.testing.assert_frame_equal(
+        zoned.tables["people_by_hazard"], alone.tables["people_by_hazard"]
+    )

@@ -126,3 +126,10 @@ def test_the_chance_of_passing_a_limit(tmp_path):
 def test_the_seed_fixes_the_draws(tmp_path, seed, same):
     first, second = (run(tmp_path, f"depth_sd_m = 1\nseed = {s}", draws=10) for s in (0, seed))
     assert first.tables["convergence"].equals(second.tables["convergence"]) == same
+
+
+def test_an_error_in_the_share_evacuates_nobody_who_cannot_leave(tmp_path):
+    results = run(
+        tmp_path, "evacuated_share_sd = 0.2", LIKELY + "evacuated_share = 1e-20", draws=10
+    )
+    assert figures(results, "fatalities")["p05"] == pytest.approx(5)

@@ -87,7 +87,7 @@ def test_a_mean_depth_that_hides_deaths_is_measured_and_named(tmp_path):
     [error] = results.tables["aggregation_error"]["fatalities_error"]
     assert error == pytest.approx(2 * 0.09841 / (0.00308 + 0.39618) - 1, abs=1e-4)
     assert "worst zones: mixed" in said(results, "aggregation_error")
-    assert "0.098 by zone against 0.4" in said(results, "individual_risk_hidden")
+    assert "0.0984 by zone against 0.396" in said(results, "individual_risk_hidden")
 
 
 def test_a_zone_layer_may_carry_the_assets(tmp_path):
@@ -107,7 +107,7 @@ def test_people_beyond_the_grid_are_unknown_not_dry(tmp_path):
 
 def test_a_buffer_finds_the_water_around_a_building_cut_out_of_the_model(tmp_path):
     depth = {"depth": [[2, 2, 2], [2, 0, 2], [2, 2, 2]]}
-    keys = 'exposure = "whole"\nbuffer_m = 3'
+    keys = "buffer_m = 3"
     results = damrisk.run(
         raster_study(tmp_path, [box(10, 10, 20, 20)], depth, BY_PARCEL, parcels=keys)
     )

@@ -6,7 +6,13 @@ from damrisk.cli.arguments import OutOption, StudyArgument
 
 def command(study: StudyArgument, out: OutOption) -> None:
     """Assess a dam's acceptable flood capacity (Queensland guideline, February 2007)."""
-    from damrisk.cli.terminal import console, progress_display, show_findings, show_table
+    from damrisk.cli.terminal import (
+        console,
+        progress_display,
+        show_destination,
+        show_findings,
+        show_table,
+    )
     from damrisk.write.rounding import money, significant
 
     with progress_display() as progress:
@@ -31,6 +37,4 @@ def command(study: StudyArgument, out: OutOption) -> None:
         )
     show_findings(results.findings)
     screen.print("\nThis follows the February 2007 edition. Check for a later one.")
-    screen.print(f"Results are in {results.folder}", soft_wrap=True)
-    if results.notice:
-        screen.print(results.notice, style="bold red", soft_wrap=True)
+    show_destination(results.folder, results.notice)

@@ -31,7 +31,7 @@ def command(
     ] = None,
 ) -> None:
     """Run many studies, and rank the dams by risk."""
-    from damrisk.cli.terminal import console, progress_display, show_table
+    from damrisk.cli.terminal import console, progress_display, show_destination, show_table
     from damrisk.phrases import counted
     from damrisk.write.rounding import probability
 
@@ -68,8 +68,6 @@ def command(
         f"skipped as unchanged, {len(failed):,} failed."
         + (f" {done - len(ranked):,} unranked, having no probabilities." * (done > len(ranked)))
     )
-    screen.print(f"The portfolio is in {results.folder / 'portfolio.html'}", soft_wrap=True)
-    if results.notice:
-        screen.print(results.notice, style="bold red", soft_wrap=True)
+    show_destination(results.folder, results.notice)
     if len(failed):
         raise typer.Exit(2 if (failed["status"] == "bad_input").all() else 1)

@@ -6,7 +6,13 @@ from damrisk.cli.arguments import OutOption, StudyArgument
 
 def command(study: StudyArgument, out: OutOption) -> None:
     """Work out expected annual damage, and the benefits and performance of plans."""
-    from damrisk.cli.terminal import console, progress_display, show_findings, show_table
+    from damrisk.cli.terminal import (
+        console,
+        progress_display,
+        show_destination,
+        show_findings,
+        show_table,
+    )
     from damrisk.write.rounding import fixed, money, significant
 
     with progress_display() as progress:
@@ -32,4 +38,4 @@ def command(study: StudyArgument, out: OutOption) -> None:
         ),
     )
     show_findings(results.findings)
-    console().print(results.notice or f"Results are in {results.folder}", soft_wrap=True)
+    show_destination(results.folder, results.notice)

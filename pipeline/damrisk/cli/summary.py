@@ -1,6 +1,6 @@
 """A run's results, in brief, for the terminal."""
 
-from damrisk.cli.terminal import console, show_findings, show_table
+from damrisk.cli.terminal import console, show_destination, show_findings, show_table
 from damrisk.results import Results
 from damrisk.write.rounding import deaths, money, people, probability
 
@@ -12,9 +12,7 @@ def show_results(results: Results) -> None:
     if len(results.risk_summary):
         _show_risk(results)
     show_findings(results.findings)
-    screen.print(f"\nResults are in {results.folder}", soft_wrap=True)
-    if results.notice:
-        screen.print(results.notice, style="bold red", soft_wrap=True)
+    show_destination(results.folder, results.notice)
 
 
 def _show_scenarios(results: Results) -> None:

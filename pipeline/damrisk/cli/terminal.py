@@ -4,6 +4,7 @@ import sys
 import time
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 
 import pandas as pd
 from rich import box
@@ -62,3 +63,10 @@ def show_findings(findings: pd.DataFrame) -> None:
     for severity, message in zip(findings["severity"], findings["message"], strict=True):
         style = {"error": "bold red", "warning": "bold yellow"}.get(severity, "dim")
         console().print(Text.assemble((f"{severity}: ", style), message), soft_wrap=True)
+
+
+def show_destination(folder: Path | None, notice: str | None) -> None:
+    """The QGIS script finds the results by these words."""
+    console().print(f"\nResults are in {folder}", soft_wrap=True)
+    if notice:
+        console().print(notice, style="bold red", soft_wrap=True)

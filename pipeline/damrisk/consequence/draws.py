@@ -57,9 +57,9 @@ class Draw:
             departure = plain(arrival_h - self.warning_delay_h - self.mobilisation_delay_h)
             if not self.evacuated_share:
                 return departure
-            # Where nobody can leave, the error has nothing to act on.
-            moved = departure.cleared + self.evacuated_share * (departure.cleared > 0)
-            cleared = np.clip(moved, 0, 1)
+            # Cut alike on both sides: the mean is kept, and nobody leaves where nobody can.
+            room = np.minimum(departure.cleared, 1 - departure.cleared)
+            cleared = departure.cleared + np.clip(self.evacuated_share, -room, room)
             return replace(
                 departure, cleared=cleared, caught=np.minimum(departure.caught, 1 - cleared)
             )

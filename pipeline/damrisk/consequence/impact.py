@@ -66,14 +66,22 @@ class Impact:
         baseline = self.baseline.scaled(share) if self.baseline else None
         return Impact(self.total.scaled(share), self.flood.scaled(share), baseline)
 
-    def joined_by(self, visitors: Mapping[str, Visitors]) -> "Impact":
+    def joined_by(self, visitors: Mapping[str, Visitors], ground: Effect | None) -> "Impact":
+        """`ground` is the scenario's own baseline, in which the same people may be at risk."""
         if not visitors:
             return self
-        total, flood = (
-            Effect(effect.losses, {**effect.visitors, **visitors})
-            for effect in (self.total, self.flood)
+        # The increment is taken over `baseline`, which may be another scenario's.
+        in_flood = {
+            name: each.at_chance(
+                each.crowd.chance - _chance(ground, name) + _chance(self.baseline, name)
+            )
+            for name, each in visitors.items()
+        }
+        return Impact(
+            Effect(self.total.losses, {**self.total.visitors, **visitors}),
+            Effect(self.flood.losses, {**self.flood.visitors, **in_flood}),
+            self.baseline,
         )
-        return Impact(total, flood, self.baseline)
 
     def increment(self, name: str) -> Floats:
         """Of one of the losses, by zone; signed."""
@@ -88,14 +96,13 @@ class Impact:
         ground = other.losses if other else empty
         visitors = dict(other.visitors) if other else {}
         for name, added in visitors_beyond(self.flood, self.baseline).items():
-            there = visitors[name].crowd.chance if name in visitors else 0.0
-            visitors[name] = added.at_chance(there + added.crowd.chance)
+            visitors[name] = added.at_chance(_chance(other, name) + added.crowd.chance)
         total = Effect(_stacked(ground, flood, before, day_share), visitors)
         return Impact(total, self.flood, self.baseline)
 
 
 def _stacked(ground: Losses, flood: Losses, before: Losses, day_share: float) -> Losses:
-    """ground + flood - before, never below nothing."""
+    """ground + flood - before, from nothing up to all that is exposed."""
 
     def added(name: str) -> Floats:
         return np.asarray(
@@ -117,24 +124,30 @@ def _stacked(ground: Losses, flood: Losses, before: Losses, day_share: float) ->
 
     people = day_share * reached("pop_day") + (1 - day_share) * reached("pop_night")
     evacuated = np.where(flood.mortality > 0, flood.evacuated_share, ground.evacuated_share)
+    deaths = np.minimum(added("fatalities"), people)
+    evacuated = np.minimum(evacuated, 1 - per_head(deaths, people))
     return replace(
         flood,
         **{n: reached(n) for n in ("pop_day", "pop_night", "structure_value", "contents_value")},
-        **{n: added(n) for n in ("fatalities", "structure_damage", "contents_damage")},
+        fatalities=deaths,
+        structure_damage=np.minimum(added("structure_damage"), reached("structure_value")),
+        contents_damage=np.minimum(added("contents_damage"), reached("contents_value")),
         houses_destroyed=added("houses_destroyed"),
         collapsed_share=np.minimum(added("collapsed_share"), 1),
         evacuated_share=evacuated,
-        mortality=per_head(added("fatalities"), people * (1 - evacuated)),
+        mortality=per_head(deaths, people * (1 - evacuated)),
         chance_day=chance("day"),
         chance_night=chance("night"),
     )
 
 
+def _chance(effect: Effect | None, population: str) -> float:
+    visitors = effect.visitors.get(population) if effect else None
+    return visitors.crowd.chance if visitors else 0.0
+
+
 def visitors_beyond(flood: Effect, baseline: Effect | None) -> dict[str, Visitors]:
-    before = baseline.visitors if baseline else {}
     return {
-        name: each.at_chance(
-            each.crowd.chance - (before[name].crowd.chance if name in before else 0)
-        )
+        name: each.at_chance(each.crowd.chance - _chance(baseline, name))
         for name, each in flood.visitors.items()
     }

@@ -73,7 +73,7 @@ def exposure_steps(case: Case) -> Iterator[Step]:
     row, whole = case.row, case.kinds.sum(numeric_only=True, min_count=1)
     if case.study.inundation:
         yield "Rule", "all that is in a wet zone is exposed"
-    elif case.study.asset_layer[1].exposure == "whole":
+    elif case.study.asset_layer[1].exposed_whole:
         yield "Rule", "all of each parcel that any water reaches is exposed"
     else:
         yield "Rule", "each parcel's people and values, times its own wet share"

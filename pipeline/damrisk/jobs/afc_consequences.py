@@ -11,9 +11,9 @@ import pandas as pd
 from damrisk.capacity.cases import COST, HOUSES, FailureCase, LifeRisk
 from damrisk.findings import Finding, Findings
 from damrisk.jobs import result_tables
+from damrisk.jobs.assessment import assess_study
 from damrisk.jobs.cautions import raise_cautions
 from damrisk.jobs.floods import find_floods
-from damrisk.jobs.impacts import assess_all, exposures_of, outcomes_of
 from damrisk.jobs.inputs import read_inputs
 from damrisk.progress import Progress
 from damrisk.risk.fn import scenario_fn
@@ -45,25 +45,21 @@ def cases_from_study(
     inputs = read_inputs(loaded, theirs)
     study = inputs.study
     floods = find_floods(inputs, cache, theirs, progress, previews=False)
-    exposures = exposures_of(inputs, floods.by_zone, floods.zoning.pieces)
-    impacts = assess_all(inputs, exposures, len(floods.zoning.ids))
-    outcomes = outcomes_of(study, impacts)
-    raise_cautions(inputs, floods, exposures, outcomes, theirs)
+    assessment = assess_study(inputs, floods)
+    raise_cautions(inputs, assessment, theirs)
     findings.extend(Finding(f.severity, f.code, f"Consequence study: {f.message}") for f in theirs)
 
-    summary = result_tables.scenario_summary(inputs, floods, impacts, outcomes).set_index(
-        "scenario"
-    )
-    zones = result_tables.zone_results(inputs, floods, impacts)
+    summary = result_tables.scenario_summary(inputs, assessment).set_index("scenario")
+    zones = result_tables.zone_results(inputs, assessment.by_parcel)
     if study.parcels is None:  # a zone would count as one house
         summary["houses_destroyed"] = nan
     if study.currency != afc.currency:
         summary[["damage", "damage_incremental"]] = nan
     failures = {}
-    for name, outcome in outcomes.items():
+    for name, outcome in assessment.outcomes.items():
         if outcome.no_breach:
             continue
-        houses = float(impacts[name].increment("houses_destroyed").sum())
+        houses = float(assessment.by_parcel.impacts[name].increment("houses_destroyed").sum())
         case = _case(name, summary, houses, zones[zones["scenario"] == name])
         if study.variants[name].populations:  # no depth is known where they are
             case = replace(case, depth_m=nan, dv_m2_s=nan)

@@ -10,6 +10,7 @@ from damrisk.jobs.inputs import Inputs
 from damrisk.jobs.layout import Layout
 from damrisk.jobs.parcel_order import parcel_rank
 from damrisk.records import Floats, Hydraulics, Ints, Pieces
+from damrisk.study.study import Study
 from damrisk.zonal.auto import Accuracy, auto_zones
 from damrisk.zonal.merging import merge
 from damrisk.zonal.neighbours import Neighbours
@@ -72,32 +73,72 @@ def zone_automatically(
 def _accuracy(
     inputs: Inputs, trial: _Trial, by_parcel: dict[str, Hydraulics], order: Ints
 ) -> Accuracy:
-    """Each scenario's deaths and damage, their increments, and its most endangered person."""
-    names = list(by_parcel)
-    baselines = [inputs.study.baseline_of(name) for name in names]
-    # Each sum is a scenario's own, or a scenario's less its baseline's.
-    breaches = [row for row, baseline in enumerate(baselines) if baseline in names]
-    own = np.eye(len(names))
-    less = own[[names.index(str(baselines[row])) for row in breaches]]
-    sums, scenario = np.r_[own, own[breaches] - less], [*range(len(names)), *breaches]
+    """Deaths and damage, their increments, and the most endangered person of each.
+
+    Each option's most endangered person is held too, as that is the one whom limits apply to.
+    """
+    totals, increments = _weights(inputs.study, list(by_parcel))
+    sums = np.r_[totals, increments]
+    annual = _annual_probabilities(inputs)
+
+    def individual(chance: Floats) -> Floats:
+        beyond = np.maximum(increments @ chance, 0)
+        return np.vstack([totals @ chance, beyond, annual @ beyond])
 
     everyone = np.arange(len(order))
     exact = trial.measures(everyone, everyone)
-    totals, greatest = exact[:2].sum(axis=2), exact[2].max(axis=1)
-    is_worst = exact[2][:, order] >= greatest[:, None] * (1 - 1e-6)
-    worst_parcel = order[np.argmax(is_worst, axis=1)]
+    by_person = individual(exact[2])
+    greatest = by_person.max(axis=1, keepdims=True)
+    worst_parcel = order[np.argmax(by_person[:, order] >= greatest * (1 - 1e-6), axis=1)]
 
     def errors(parcels: Ints, zone: Ints) -> Floats:
         found = trial.measures(parcels, zone)
         expected = [[np.bincount(zone, row[parcels]) for row in each] for each in exact[:2]]
         holds_worst = np.array([np.bincount(zone, parcels == each) for each in worst_parcel])
-        individual = holds_worst * (found[2] - greatest[:, None])
-        return np.vstack([*(sums @ (found[:2] - expected)), individual])
+        # The worst parcel's zone must match it, and no other zone may pass it.
+        over = individual(found[2]) - greatest * (1 + 1e-9 * (1 - holds_worst))
+        at_fault = np.abs(over) * ((holds_worst > 0) | (over > 0))
+        return np.vstack([*(sums @ (found[:2] - expected)), at_fault])
 
-    sizes = np.maximum(np.abs(totals @ sums.T), LEAST_INCREMENT * totals[:, scenario])
+    amounts = exact[:2].sum(axis=2)
+    sizes = np.maximum(np.abs(amounts @ sums.T), LEAST_INCREMENT * np.tile(amounts @ totals.T, 2))
+    leading = np.argmax(np.r_[sums, sums, sums, annual @ increments], axis=1)
     return Accuracy(
-        allowed=inputs.study.zones.tolerance * np.r_[sizes.ravel(), greatest],
-        scenario=np.r_[scenario, scenario, : len(names)],
+        allowed=inputs.study.zones.tolerance * np.r_[sizes.ravel(), greatest.ravel()],
+        scenario=leading,
         depth_m=np.array([water.depth_m for water in by_parcel.values()]),
         errors=errors,
     )
+
+
+def _weights(study: Study, watered: list[str]) -> tuple[Floats, Floats]:
+    """Each scenario's total and increment, as a sum over those with water of their own."""
+    none = np.zeros(len(watered))
+    total: dict[str, Floats] = {}
+    increment: dict[str, Floats] = {}
+    for name in study.working_order:
+        scenario = study.variants[name].scenario
+        baseline = total[scenario.baseline] if scenario.baseline else none
+        if scenario.based_on is None:
+            total[name] = 1.0 * (np.arange(len(watered)) == watered.index(name))
+            increment[name] = none if scenario.no_breach else total[name] - baseline
+        else:
+            share = 1.0 if scenario.share is None else scenario.share
+            increment[name] = share * increment[scenario.based_on]
+            on_its_own = baseline + increment[name]
+            total[name] = (
+                share * total[scenario.based_on] if scenario.share_of == "total" else on_its_own
+            )
+    return np.array([total[n] for n in study.variants]), np.array(
+        [increment[n] for n in study.variants]
+    )
+
+
+def _annual_probabilities(inputs: Inputs) -> Floats:
+    """By option and scenario."""
+    names = list(inputs.study.variants)
+    annual = np.zeros((len(inputs.risk.probabilities), len(names)))
+    for row, (option, each) in zip(annual, inputs.risk.probabilities.items(), strict=True):
+        for name, probability in each.failures().items():
+            row[names.index(inputs.study.id_under(option, name))] = probability[0]
+    return annual

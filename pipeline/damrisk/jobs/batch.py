@@ -15,6 +15,7 @@ from damrisk.errors import InputError
 from damrisk.jobs.batch_dam import Answer, Task
 from damrisk.jobs.batch_dask import run_on_cluster
 from damrisk.jobs.batch_local import run_locally
+from damrisk.jobs.provenance import seen_from
 from damrisk.jobs.run import chosen_outputs
 from damrisk.progress import Progress, silent
 from damrisk.write.folder import WORK, output_folder
@@ -73,7 +74,7 @@ def batch(
         raise InputError("--scheduler: it is empty. Give an address, such as tcp://127.0.0.1:8786.")
     paths = _study_files([studies] if isinstance(studies, str | PathLike) else studies)
     folder = Path(os.path.realpath(out))
-    names = [_seen_from(folder, path) for path in paths]
+    names = [seen_from(folder, path) for path in paths]
     outputs, program = sorted(set(chosen_outputs(only))), _program_digest()
     tasks = [
         Task(
@@ -107,13 +108,6 @@ def _study_files(given: Iterable[str | PathLike[str]]) -> list[Path]:
     if not paths:
         raise InputError(f"STUDY: none was given. Name study files, or folders that hold {STUDY}.")
     return list(dict.fromkeys(paths))
-
-
-def _seen_from(folder: Path, study: Path) -> str:
-    try:
-        return Path(os.path.relpath(study, folder)).as_posix()
-    except ValueError:  # on another Windows drive
-        return study.as_posix()
 
 
 def _folder_name(study: Path, seen_from_out: str) -> str:

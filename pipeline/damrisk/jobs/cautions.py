@@ -1,36 +1,30 @@
 """Findings about what the scenarios leave unknown or take for granted."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 
 import numpy as np
 
 from damrisk.consequence.exposure import Exposure
 from damrisk.findings import Findings
-from damrisk.jobs.floods import Floods, position_of
+from damrisk.jobs.assessment import Assessment
 from damrisk.jobs.inputs import Inputs
 from damrisk.jobs.method_notes import assumptions
+from damrisk.jobs.scenario_cautions import Caution, of_links
 from damrisk.jobs.toolkit import OWN_TABLE
 from damrisk.phrases import counted, listing
-from damrisk.records import Assets, Floats, Outcome
+from damrisk.records import Assets, Floats
 from damrisk.study.variants import Variant
 
-Caution = tuple[str, str]  # a code, and what to say of the scenarios that it holds for
-
-_ONLY_NOTES = {"arrival_unit", "arrival_before_breach", "method_assumption"}
+_ONLY_NOTES = {"arrival_unit", "arrival_before_breach", "method_assumption", "no_breach"}
 
 
-def raise_cautions(
-    inputs: Inputs,
-    floods: Floods,
-    exposures: Mapping[str, Exposure],
-    outcomes: Mapping[str, Outcome],
-    findings: Findings,
-) -> None:
+def raise_cautions(inputs: Inputs, assessment: Assessment, findings: Findings) -> None:
     """Scenarios with the same caution share one finding."""
+    floods, exposures, outcomes = assessment.floods, assessment.exposures, assessment.outcomes
     scenarios: dict[Caution, list[str]] = defaultdict(list)
     for name, variant in inputs.study.variants.items():
-        cautions = list(_of_derivation(inputs, variant, outcomes[name]))
+        cautions = list(of_links(inputs.study, name, outcomes))
         if (exposure := exposures.get(name)) is not None:
             cautions += outside_grid(inputs.inventory.assets, floods.by_parcel[name].outside_share)
             cautions += [*_of_velocity(exposure), *_of_evacuation(inputs, variant, exposure)]
@@ -73,7 +67,8 @@ def _of_evacuation(inputs: Inputs, variant: Variant, exposure: Exposure) -> Iter
     scenario, arrival_h = variant.scenario, exposure.water.arrival_h
     if scenario.arrival is not None and scenario.arrival.unit is None:
         yield "arrival_unit", "the arrival raster names no `unit`, and is read in hours."
-    if inputs.toolkit.rules(variant).mortality.evacuable or scenario.evacuated_share is not None:
+    evacuable = inputs.toolkit.rules(variant).mortality.evacuable
+    if scenario.evacuated_share is not None or (evacuable and not evacuable(exposure.water).any()):
         return
     unknown = np.isnan(arrival_h)
     if variant.warning is None:
@@ -93,45 +88,14 @@ def _of_evacuation(inputs: Inputs, variant: Variant, exposure: Exposure) -> Iter
             "arrival_before_breach",
             "some zones are wet before the breach begins, and have that much less time to leave.",
         )
-    if variant.warning and scenario.arrival is not None and scenario.breach_start_h is None:
+    timed_by = [inputs.study.variants[name].scenario for name in scenario.sources] or [scenario]
+    unset = any(each.arrival and each.breach_start_h is None for each in timed_by)
+    if variant.warning and scenario.arrival_h is None and unset:
         yield (
             "breach_start_assumed",
             "the breach is taken to begin at time 0 of the arrival raster. If it begins later, "
             "too many people get away. Give `breach_start_h`.",
         )
-
-
-def _of_derivation(inputs: Inputs, variant: Variant, outcome: Outcome) -> Iterator[Caution]:
-    scenario = variant.scenario
-    if scenario.interpolate and not 0 <= position_of(scenario, inputs.study) <= 1:
-        yield (
-            "extrapolated",
-            "depths are extrapolated beyond the two scenarios that they come from.",
-        )
-    if min(outcome.incremental.fatalities, outcome.incremental.damage) < 0:
-        yield (
-            "negative_increment",
-            "the baseline does more harm than the scenario. Check that the two are not swapped, "
-            "and that the baseline's people are given as much warning.",
-        )
-    if outcome.baseline and scenario.depth and not outcome.incremental.damage:
-        baseline = inputs.study.variants[outcome.baseline].scenario
-        if scenario.depth == baseline.depth:
-            yield "same_as_baseline", "the baseline has the same depth raster. Check the paths."
-    if variant.option:
-        before = inputs.study.variants[variant.origin].scenario
-        deeper = (scenario.depth, scenario.water_level) != (before.depth, before.water_level)
-        for key in scenario.given("velocity", "depth_velocity", "arrival") if deeper else ():
-            if getattr(scenario, key) == getattr(before, key):
-                yield "option_keeps_raster", f"the option changes the depth but keeps `{key}`."
-    for name, (population, _) in variant.populations.items():
-        timed = population.warning and population.arrival_h is not None
-        if population.evacuated_share is None and not timed:
-            yield (
-                "no_evacuation",
-                f'nobody in population "{name}" evacuates. Give it `evacuated_share`, or '
-                "`warning` and `arrival_h`.",
-            )
 
 
 def _of_study(inputs: Inputs, findings: Findings) -> None:
@@ -156,6 +120,16 @@ def _of_study(inputs: Inputs, findings: Findings) -> None:
         findings.warn(
             "unused_population",
             f"No scenario counts the population {listing(unused)}. Name it in `add_populations`.",
+        )
+    changing = {variant.option for variant in study.variants.values()}
+    idle = [
+        o.id for o in study.options if (o.scenarios or o.warning_cases) and o.id not in changing
+    ]
+    if idle:
+        findings.warn(
+            "option_without_effect",
+            f"The `scenarios` and `warning_cases` of option {listing(idle)} change no scenario. "
+            "Check that a scenario uses what the option changes.",
         )
     if study.synthetic:
         findings.note("synthetic", "This study's data are synthetic. They describe no real place.")

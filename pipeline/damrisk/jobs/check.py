@@ -5,12 +5,12 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from damrisk.jobs.assessment import assess_study
 from damrisk.jobs.cautions import raise_cautions
 from damrisk.jobs.check_files import FileChecks, Rasters
 from damrisk.jobs.check_others import check_afc, check_ead
 from damrisk.jobs.check_report import Checked, Report, describe_flood
 from damrisk.jobs.floods import find_floods
-from damrisk.jobs.impacts import assess_all, exposures_of, outcomes_of
 from damrisk.jobs.inputs import Inputs, read_inputs
 from damrisk.progress import Progress, part_of, silent
 from damrisk.study.assets import Parcels, Zones
@@ -80,9 +80,7 @@ def _rehearse(inputs: Inputs, report: Report, progress: Progress) -> None:
         by_parcel = inputs.study.model_copy(update={"zones": Zones(method="parcels")})
         inputs = replace(inputs, study=by_parcel)
     floods = find_floods(inputs, SampleCache(None), report.findings, progress, previews=False)
-    exposures = exposures_of(inputs, floods.by_zone, floods.zoning.pieces)
-    outcomes = outcomes_of(inputs.study, assess_all(inputs, exposures, len(floods.zoning.ids)))
-    raise_cautions(inputs, floods, exposures, outcomes, report.findings)
+    raise_cautions(inputs, assess_study(inputs, floods), report.findings)
     for name, water in floods.by_parcel.items():
         words = describe_flood(inputs.inventory, water, whole=inputs.is_whole)
         report.inputs.append((f'scenario "{name}"', inputs.study.asset_layer[1].path.name, words))

@@ -103,7 +103,7 @@ class FileChecks:
         key, findings = f"{self.place}: {name}", self.report.findings
         flood = FloodRasters.model_construct(None, **rasters)
         water = sampler.sample(flood, key=key, findings=findings).hydraulics
-        words = describe_flood(inventory, water, whole=parcels.exposure == "whole")
+        words = describe_flood(inventory, water, whole=parcels.exposed_whole)
         self.report.inputs.append((name, parcels.path.name, words))
         for code, text in outside_grid(inventory.assets, water.outside_share):
             findings.warn(code, f"{key}: {text}")

@@ -1,30 +1,24 @@
 """The two errors that an analyst cannot see: that of the zones, and that of the method."""
 
-from collections.abc import Mapping
-
 import numpy as np
 import pandas as pd
 
-from damrisk.consequence.exposure import Exposure, Flood
-from damrisk.consequence.impact import Impact
 from damrisk.findings import Findings
-from damrisk.jobs.floods import Floods
-from damrisk.jobs.impacts import assess_all, exposures_of
+from damrisk.jobs.assessment import Assessment
+from damrisk.jobs.impacts import assess_all, by_option
 from damrisk.jobs.inputs import Inputs
 from damrisk.jobs.method_notes import assumptions
 from damrisk.jobs.result_tables import blank_unknown_money
 from damrisk.phrases import listing
-from damrisk.records import Pieces
 from damrisk.study.model import MORTALITY_METHODS
 
 WORST_ZONES = 3
 
 
-def method_comparison(
-    inputs: Inputs, exposures: Mapping[str, Exposure], impacts: Mapping[str, Impact]
-) -> pd.DataFrame:
+def method_comparison(inputs: Inputs, assessment: Assessment) -> pd.DataFrame:
+    exposures, impacts = assessment.exposures, assessment.impacts
     toolkit, variants = inputs.toolkit, inputs.study.variants
-    zones = len(next(iter(impacts.values())).total.losses)
+    zones = len(assessment.floods.zoning.ids)
     rows = []
     for method in (*MORTALITY_METHODS, *toolkit.own_mortality):
         used = method == toolkit.method
@@ -37,14 +31,10 @@ def method_comparison(
     return table.drop(columns="order").reset_index(drop=True)
 
 
-def aggregation_error(
-    inputs: Inputs, floods: Floods, impacts: Mapping[str, Impact], findings: Findings
-) -> pd.DataFrame:
+def aggregation_error(inputs: Inputs, assessment: Assessment, findings: Findings) -> pd.DataFrame:
     """Each scenario by zone against the same parcel by parcel. Errors are shares of the latter."""
-    parcels, pieces = len(inputs.inventory.assets), floods.zoning.pieces
-    by_parcel = {name: Flood(water, water.wet_share) for name, water in floods.by_parcel.items()}
-    exposures = exposures_of(inputs, by_parcel, Pieces.uncut(np.arange(parcels)))
-    exact = assess_all(inputs, exposures, parcels)
+    floods, impacts, exact = assessment.floods, assessment.impacts, assessment.by_parcel.impacts
+    pieces = floods.zoning.pieces
     rows, worst = [], []
     for name, impact in impacts.items():
         row: dict[str, object] = {"scenario": name}
@@ -62,26 +52,43 @@ def aggregation_error(
                 order = np.argsort(-np.abs(gaps), kind="stable")[:WORST_ZONES]
                 zones = [f"{floods.zoning.ids[z]} ({gaps[z]:+,.3g})" for z in order if gaps[z]]
                 worst.append((np.inf if np.isnan(error) else abs(error), name, measure, row, zones))
-        row["individual_max"] = impact.total.losses.individual_chance.max()
-        row["individual_max_by_parcel"] = exact[name].total.losses.individual_chance.max()
+        for view, column in (("total", "individual_max"), ("incremental", "individual_increment")):
+            for each, suffix in ((assessment, ""), (assessment.by_parcel, "_by_parcel")):
+                row[column + suffix] = getattr(each.outcomes[name], view).individual.max()
         rows.append(row)
     _report(worst, inputs.study.zones.tolerance, findings)
-    table = pd.DataFrame(rows)
-    _report_individual(table, inputs.study.zones.tolerance, findings)
-    return blank_unknown_money(table, inputs)
+    _report_individual(inputs, assessment, findings)
+    return blank_unknown_money(pd.DataFrame(rows), inputs)
 
 
-def _report_individual(table: pd.DataFrame, tolerance: float, findings: Findings) -> None:
-    hidden = table["individual_max_by_parcel"] * (1 - tolerance) - table["individual_max"]
-    if hidden.max() > 1e-12:
-        row = table.loc[hidden.idxmax()]
+def _report_individual(inputs: Inputs, assessment: Assessment, findings: Findings) -> None:
+    zoned, alone = (_individual(inputs, each) for each in (assessment, assessment.by_parcel))
+    least = 1 - inputs.study.zones.tolerance - 1e-9
+    hidden = [
+        f"{what} is {zoned[what]:.3g} by zone against {alone[what]:.3g} parcel by parcel"
+        for what in zoned
+        if zoned[what] < least * alone[what]
+    ]
+    if hidden:
         findings.warn(
             "individual_risk_hidden",
-            f'Zones hide the most endangered person: in scenario "{row["scenario"]}" the greatest '
-            f"chance of death is {row['individual_max']:.2g} by zone against "
-            f"{row['individual_max_by_parcel']:.2g} parcel by parcel. Individual risk is too low "
-            'in the same way. Split the deepest zones, or use method = "auto" in [zones].',
+            f"Zones hide the most endangered person: {listing(hidden, most=4)}. Split the "
+            'deepest zones, or use method = "auto" in [zones].',
         )
+
+
+def _individual(inputs: Inputs, assessment: Assessment) -> dict[str, float]:
+    """The greatest incremental figure of each option, then of each scenario."""
+    greatest = {}
+    for option, outcomes in by_option(inputs.study, assessment.outcomes).items():
+        failures = inputs.risk.probabilities[option].failures().items()
+        risk = sum(
+            (p[0] * outcomes[name].incremental.individual for name, p in failures), np.zeros(1)
+        )
+        greatest[f'the individual risk of option "{option}"'] = float(risk.max())
+    for name, outcome in assessment.outcomes.items():
+        greatest[f'the added chance of death in "{name}"'] = outcome.incremental.individual.max()
+    return greatest
 
 
 def _report(

@@ -192,7 +192,7 @@ def _profiles(
                 "not in the results. Extend the model if water could reach them.",
             )
     wet_share = np.array([water.wet_share for water in waters])
-    exposed = np.ceil(wet_share.clip(max=1)) if site.keys.exposure == "whole" else wet_share
+    exposed = np.ceil(wet_share.clip(max=1)) if site.keys.exposed_whole else wet_share
     return Profiles(stages_m[order], np.array([water.depth_m for water in waters]), exposed)
 
 

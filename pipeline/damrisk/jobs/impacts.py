@@ -1,7 +1,6 @@
 """Every scenario's impact, each after those that it rests on."""
 
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import replace
 
 import numpy as np
 
@@ -15,7 +14,6 @@ from damrisk.records import Crowd, Outcome, Pieces
 from damrisk.study.people import Population
 from damrisk.study.risk import EXISTING
 from damrisk.study.study import Study
-from damrisk.study.variants import variant_id
 
 BOTH_VIEWS = ("total", "incremental")
 
@@ -60,12 +58,12 @@ def impacts_of(
                 impact = impact.scaled(scenario.share)
             if scenario.share_of == "incremental":
                 impact = impact.increment_over(baseline, study.model.day_share)
-        impacts[name] = impact.joined_by(
-            {
-                key: (visitors or visitors_of)(each, inputs.toolkit.evacuation(each, case))
-                for key, (each, case) in variant.populations.items()
-            }
-        )
+        added = {
+            key: (visitors or visitors_of)(each, inputs.toolkit.evacuation(each, case))
+            for key, (each, case) in variant.populations.items()
+        }
+        ground = study.baseline_of(name)
+        impacts[name] = impact.joined_by(added, impacts[ground].total if ground else None)
     return {name: impacts[name] for name in study.variants}
 
 
@@ -99,27 +97,10 @@ def outcomes_of(
     return outcomes
 
 
-def without_damage(outcomes: Mapping[str, Outcome]) -> dict[str, Outcome]:
-    """For a study that gives no values: its damage is unknown, not 0."""
-    return {
-        name: replace(
-            each,
-            total=replace(each.total, damage=np.nan),
-            incremental=replace(each.incremental, damage=np.nan),
-        )
-        for name, each in outcomes.items()
-    }
-
-
 def by_option(study: Study, outcomes: Mapping[str, Outcome]) -> dict[str, dict[str, Outcome]]:
     """Each option's outcomes, under the ids of the study file."""
 
-    def under(option: str, scenario: str) -> Outcome:
-        changed = variant_id(scenario, option)
-        is_changed = changed in study.variants and study.variants[changed].option == option
-        return outcomes[changed if is_changed else scenario]
-
     return {
-        option: {scenario.id: under(option, scenario.id) for scenario in study.scenarios}
+        option: {each.id: outcomes[study.id_under(option, each.id)] for each in study.scenarios}
         for option in [each.id for each in study.options] or [EXISTING]
     }

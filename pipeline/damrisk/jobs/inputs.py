@@ -40,7 +40,7 @@ class Inputs:
     @property
     def is_whole(self) -> bool:
         """Whether any water on a parcel exposes all of it."""
-        return self.study.inundation is not None or self.study.asset_layer[1].exposure == "whole"
+        return self.study.inundation is not None or self.study.asset_layer[1].exposed_whole
 
 
 def scenario_key(place: str, scenario: str) -> str:

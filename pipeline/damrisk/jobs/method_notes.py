@@ -72,7 +72,9 @@ def _graham(inputs: Inputs, variant: Variant) -> list[str]:
     keys = variant.scenario.graham
     notes = [] if keys and keys.warning_min else ["No warning is assumed."]
     if variant.warning or variant.scenario.evacuated_share:
-        notes.append("Its rates already allow for evacuation, so that is not counted again.")
+        high = keys and keys.warning_min and keys.high_severity_from_dv_m2_s is not None
+        but = ", but for high severity after a warning" if high else ""
+        notes.append(f"Its rates already allow for evacuation, so that is not counted again{but}.")
     return notes
 
 

@@ -22,7 +22,7 @@ def run_info(
     loaded: Loaded[Any], checksums: Mapping[Path, str], more: Mapping[str, str]
 ) -> pd.DataFrame:
     """The same study gives the same table on any day and any machine."""
-    study = loaded.study
+    study, folder = loaded.study, loaded.path.absolute().parent
     rows = {
         "product_version": __version__,
         "format_version": str(FORMAT),
@@ -32,14 +32,14 @@ def run_info(
         "units": study.units,
         "synthetic": str(study.synthetic).lower(),
         "study_text": loaded.text,
-        **{f"sha256:{_from_study(path, loaded.path)}": each for path, each in checksums.items()},
+        **{f"sha256:{seen_from(folder, path)}": each for path, each in checksums.items()},
         **more,
     }
     return pd.DataFrame({"key": list(rows), "value": list(rows.values())})
 
 
-def _from_study(path: Path, study: Path) -> str:
+def seen_from(folder: Path, path: Path) -> str:
     try:
-        return Path(os.path.relpath(path, study.absolute().parent)).as_posix()
+        return Path(os.path.relpath(path, folder)).as_posix()
     except ValueError:  # on another Windows drive
         return path.as_posix()

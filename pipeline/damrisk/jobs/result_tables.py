@@ -1,7 +1,5 @@
 """The tables of zones and of scenarios."""
 
-from collections.abc import Mapping
-
 import geopandas as gpd
 import numpy as np
 import pandas as pd
@@ -9,11 +7,12 @@ import pandas as pd
 from damrisk.consequence.buildings import AMOUNTS
 from damrisk.consequence.deaths import at_least_one_and_two
 from damrisk.consequence.hazard import HazardLimits, hazard_class
-from damrisk.consequence.impact import Effect, Impact
+from damrisk.consequence.impact import Effect
+from damrisk.jobs.assessment import Assessment
 from damrisk.jobs.floods import Floods
 from damrisk.jobs.inputs import Inputs
 from damrisk.read.catalogue import built_in_table
-from damrisk.records import Floats, Hydraulics, Outcome
+from damrisk.records import Floats, Hydraulics
 from damrisk.study.study import Study
 from damrisk.zonal.zoning import Zoning
 
@@ -33,7 +32,8 @@ _LOSSES = (
 )
 
 
-def zone_results(inputs: Inputs, floods: Floods, impacts: Mapping[str, Impact]) -> pd.DataFrame:
+def zone_results(inputs: Inputs, assessment: Assessment) -> pd.DataFrame:
+    floods, impacts = assessment.floods, assessment.impacts
     table = built_in_table("hazard_classes.csv")
     limits = HazardLimits(*map(table.numbers, ("dv_m2_s", "depth_m", "velocity_m_s")))
     zone_ids = pd.array(floods.zoning.ids, dtype="str")
@@ -78,19 +78,16 @@ def _water_of(name: str, study: Study, floods: Floods) -> Hydraulics:
     return Hydraulics(**dict.fromkeys(waters[0].arrays(), np.where(reached, np.nan, 0.0)))
 
 
-def scenario_summary(
-    inputs: Inputs, floods: Floods, impacts: Mapping[str, Impact], outcomes: Mapping[str, Outcome]
-) -> pd.DataFrame:
+def scenario_summary(inputs: Inputs, assessment: Assessment) -> pd.DataFrame:
     study, day_share = inputs.study, inputs.study.model.day_share
     rows = []
-    for name, impact in impacts.items():
-        outcome, losses = outcomes[name], impact.total.losses
-        water = _water_of(name, study, floods)
+    for name, impact in assessment.impacts.items():
+        outcome, losses = assessment.outcomes[name], impact.total.losses
+        water = _water_of(name, study, assessment.floods)
         unless_baseline = np.nan if outcome.no_breach else 1.0
         day, night = _exposed(impact.total)
         more = _exposed(impact.flood) - _exposed(impact.baseline)
         p_ge_1, p_ge_2 = at_least_one_and_two(outcome.total, day_share)
-        collapse_unknown = np.isnan(water.dv_m2_s[water.wet_share > 0])
         rows.append(
             {
                 "scenario": name,
@@ -114,16 +111,22 @@ def scenario_summary(
                 "fatalities_night": outcome.total.fatalities_night,
                 "par": day_share * day + (1 - day_share) * night,
                 "par_incremental": more @ [day_share, 1 - day_share] * unless_baseline,
-                "houses_destroyed": (
-                    np.nan
-                    if len(collapse_unknown) and collapse_unknown.all()
-                    else losses.houses_destroyed.sum()
-                ),
+                "houses_destroyed": _houses_destroyed(name, study, assessment.by_parcel),
                 "derived": outcome.derived,
                 "derivation": derivation(name, study),
             }
         )
     return blank_unknown_money(pd.DataFrame(rows), inputs)
+
+
+def _houses_destroyed(name: str, study: Study, assessment: Assessment) -> float:
+    source = name
+    while based_on := study.variants[source].scenario.based_on:
+        source = based_on
+    dv_m2_s = assessment.exposures[source].water.dv_m2_s
+    if len(dv_m2_s) and np.isnan(dv_m2_s).all():
+        return np.nan
+    return float(assessment.impacts[name].total.losses.houses_destroyed.sum())
 
 
 def _exposed(effect: Effect | None) -> Floats:

@@ -58,7 +58,7 @@ def _read_probabilities(
     study: Study, options: list[OptionKeys], file: str, findings: Findings
 ) -> dict[str, Probabilities]:
     """A fault that every option shares is the study's, and is told once."""
-    scenarios = {scenario.id: scenario for scenario in study.scenarios}
+    scenarios = study.scenarios_by_id
     probabilities = {}
     faults: dict[str, list[str]] = {}
     for option in options:
@@ -84,7 +84,7 @@ def risk_tables(
 ) -> dict[str, pd.DataFrame]:
     """`outcomes` is by option, then by the scenario's id in the study file."""
     study, risks = inputs.study, _option_risks(inputs, outcomes, len(places))
-    scenarios = {scenario.id: scenario for scenario in study.scenarios}
+    scenarios = study.scenarios_by_id
 
     def rows_of(make: Callable[[OptionRisk], Iterable[tables.Row]]) -> list[tables.Row]:
         return [row for risk in risks.values() for row in make(risk)]

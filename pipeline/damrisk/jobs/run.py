@@ -11,9 +11,10 @@ import pandas as pd
 from damrisk.errors import InputError
 from damrisk.findings import Findings
 from damrisk.jobs import comparisons, people_tables, provenance, result_tables
+from damrisk.jobs.assessment import Assessment, assess_study
 from damrisk.jobs.cautions import raise_cautions
 from damrisk.jobs.floods import find_floods
-from damrisk.jobs.impacts import assess_all, by_option, exposures_of, outcomes_of, without_damage
+from damrisk.jobs.impacts import by_option
 from damrisk.jobs.inputs import Inputs, read_inputs
 from damrisk.jobs.method_notes import methods_used
 from damrisk.jobs.risk import risk_tables
@@ -65,7 +66,8 @@ def run(
         cache = SampleCache(Path(out) / "samples")
         previews = bool(_DRAWN & set(outputs))
         first_part = part_of(progress, 0.0, 0.7)
-        results = _work_out(loaded, inputs, cache, findings, first_part, previews=previews)
+        with cache.checksums_begun(inputs.files):
+            results = _work_out(loaded, inputs, cache, findings, first_part, previews=previews)
         cache.save(staging.path)
         write_outputs(results, staging.path, outputs, part_of(progress, 0.7, 1.0))
     return replace(results, folder=staging.final, notice=staging.notice)
@@ -93,36 +95,15 @@ def _work_out(
     study = inputs.study
     floods = find_floods(inputs, cache, findings, part_of(progress, 0.05, 0.7), previews=previews)
     progress("Working out consequences", 0.7)
-    exposures = exposures_of(inputs, floods.by_zone, floods.zoning.pieces)
-    impacts = assess_all(inputs, exposures, len(floods.zoning.ids))
-    outcomes = outcomes_of(study, impacts)
-    raise_cautions(inputs, floods, exposures, outcomes, findings)
-    if not inputs.has_values:
-        outcomes = without_damage(outcomes)
-
-    zone_results = result_tables.zone_results(inputs, floods, impacts)
-    places = np.r_[floods.zoning.ids, np.array(list(study.populations), dtype=object)]
-    risk = risk_tables(inputs.risk, by_option(study, outcomes), places, findings)
-    tables: dict[str, pd.DataFrame] = {
-        "scenario_summary": result_tables.scenario_summary(inputs, floods, impacts, outcomes),
-        "zone_results": zone_results,
-        **risk,
-        "zone_buildings": zone_buildings(inputs, floods.zoning),
-        "method_comparison": comparisons.method_comparison(inputs, exposures, impacts),
-        "people_by_hazard": people_tables.people_by_hazard(zone_results),
-        "people_by_arrival": people_tables.people_by_arrival(zone_results),
-    }
-    if study.parcels is not None and study.zones.method != "parcels":
-        tables["aggregation_error"] = comparisons.aggregation_error(
-            inputs, floods, impacts, findings
-        )
-        tables["parcel_zones"] = result_tables.parcel_zones(inputs, floods.zoning)
+    assessment = assess_study(inputs, floods)
+    raise_cautions(inputs, assessment, findings)
+    tables = _tables(inputs, assessment, findings)
     if study.uncertainty is not None:
         from damrisk.jobs.uncertainty_tables import uncertainty_tables  # it loads numba
 
         drawing = part_of(progress, 0.75, 1.0)
         tables |= uncertainty_tables(
-            inputs, study.uncertainty, floods, exposures, findings, drawing
+            inputs, study.uncertainty, floods, assessment.exposures, findings, drawing
         )
 
     methods = methods_used(inputs)
@@ -143,3 +124,23 @@ def _work_out(
         units=study.units,
         _previews=floods.previews,
     )
+
+
+def _tables(inputs: Inputs, assessment: Assessment, findings: Findings) -> dict[str, pd.DataFrame]:
+    study, zoning = inputs.study, assessment.floods.zoning
+    by_zone = by_parcel = result_tables.zone_results(inputs, assessment)
+    places = np.r_[zoning.ids, np.array(list(study.populations), dtype=object)]
+    tables = {
+        "scenario_summary": result_tables.scenario_summary(inputs, assessment),
+        "zone_results": by_zone,
+        **risk_tables(inputs.risk, by_option(study, assessment.outcomes), places, findings),
+        "zone_buildings": zone_buildings(inputs, zoning),
+        "method_comparison": comparisons.method_comparison(inputs, assessment),
+    }
+    if assessment.ungrouped is not None:
+        by_parcel = result_tables.zone_results(inputs, assessment.ungrouped)
+        tables["aggregation_error"] = comparisons.aggregation_error(inputs, assessment, findings)
+        tables["parcel_zones"] = result_tables.parcel_zones(inputs, zoning)
+    tables["people_by_hazard"] = people_tables.people_by_hazard(by_parcel)
+    tables["people_by_arrival"] = people_tables.people_by_arrival(by_parcel)
+    return tables

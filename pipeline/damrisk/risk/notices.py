@@ -73,7 +73,7 @@ def note_omissions(
     findings: Findings,
 ) -> None:
     """Name the scenarios and nodes that no option's risk counts."""
-    scenarios = {scenario.id: scenario for scenario in study.scenarios}
+    scenarios = study.scenarios_by_id
     paths = [path for each in probabilities.values() for path in each.paths()]
     counted = {path.scenario for path in paths}
     reached: set[str] = set()

@@ -11,8 +11,7 @@ from damrisk.study.scenarios import Scenario
 
 
 def no_breach_ids(scenarios: Mapping[str, Scenario]) -> set[str]:
-    baselines = {scenario.baseline for scenario in scenarios.values()}
-    return {name for name, s in scenarios.items() if name in baselines and s.baseline is None}
+    return {name for name, scenario in scenarios.items() if scenario.no_breach}
 
 
 def check_tree(tree: TreeKeys, scenarios: Mapping[str, Scenario], tables: Collection[str]) -> None:
@@ -105,8 +104,9 @@ def _check_scenarios(
         _require_known(name, scenarios, "scenario", place)
         if name in no_breach:
             raise InputError(
-                f'{place}: "{name}" is another scenario\'s baseline, so it is no failure. '
-                "Put `failure = false` instead; the no-breach flood is counted by itself."
+                f'{place}: "{name}" is a baseline or no-breach flood, so it is no failure. '
+                "Put `failure = false` instead; the no-breach flood is counted by itself. "
+                "If it is a breach, give it no_breach = false."
             )
     if len(names) == 1:
         return

@@ -94,6 +94,19 @@ class Parcels(LayerSource, AssetKeys):
     census: Census | None = None
 
     @model_validator(mode="after")
+    def _buffer_exposes_all(self) -> Self:
+        if self.buffer_m and "exposure" in self.model_fields_set and self.exposure != "whole":
+            raise ValueError(
+                "with `buffer_m` the dry footprint would count against the wet share. "
+                'Remove `exposure`, or make it "whole".'
+            )
+        return self
+
+    @property
+    def exposed_whole(self) -> bool:
+        return self.exposure == "whole" or self.buffer_m is not None
+
+    @model_validator(mode="after")
     def _people_have_one_source(self) -> Self:
         counted = self.census.given("pop_day", "pop_night") if self.census else []
         if twice := self.given(*counted):

@@ -1,7 +1,7 @@
 """The building blocks of every kind of study file."""
 
 from collections.abc import Iterable
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field
 
@@ -24,6 +24,10 @@ class Section(BaseModel):
     model_config = ConfigDict(
         extra="forbid", frozen=True, strict=True, allow_inf_nan=False, defer_build=True
     )
+
+    def updated_by(self, change: Self) -> Self:
+        """With those keys changed that `change` names."""
+        return self.model_copy(update={k: getattr(change, k) for k in change.model_fields_set})
 
     def given(self, *keys: str) -> list[str]:
         """Those of the keys that have a value."""

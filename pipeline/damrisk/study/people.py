@@ -5,12 +5,14 @@ from typing import Annotated, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from damrisk.study.base import Name, NotNegative, Section, Share
+from damrisk import limits
+from damrisk.study.base import Name, Section, Share
 from damrisk.study.model import name_or_file
 from damrisk.study.sources import TableSource
 
 MOBILISATION_PRESETS = ("good_likely", "poor_likely", "poor_unlikely", "fastest")
 
+Count = Annotated[float, Field(ge=0, le=limits.CROWD)]
 Pair = Annotated[list[float], Field(min_length=2, max_length=2)]
 Hours = float | Pair  # one time, or its 10th and 90th percentiles
 Points = Annotated[list[Pair], Field(min_length=2, max_length=1000)]  # [hours, share]
@@ -61,9 +63,7 @@ class WarningCase(Section):
         changes_kind = (change.given(*_BY_CURVES) and self.given(*_BY_RANGES)) or (
             change.given(*_BY_RANGES) and self.given(*_BY_CURVES)
         )
-        if changes_kind:
-            return change
-        return self.model_copy(update={k: getattr(change, k) for k in change.model_fields_set})
+        return change if changes_kind else self.updated_by(change)
 
 
 class EvacuationKeys(Section):
@@ -81,7 +81,7 @@ class EvacuationKeys(Section):
 class Population(EvacuationKeys):
     """People whom no parcel holds, such as visitors to a reservoir."""
 
-    people: NotNegative | dict[Name, dict[Name, NotNegative]]  # by season, then time of day
+    people: Count | dict[Name, dict[Name, Count]]  # by season, then time of day
     seasons: dict[Name, Share] = Field(default_factory=dict)
     times: dict[Name, Share] = Field(default_factory=dict)
     mortality: Share

@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from damrisk.study.base import Name, NotNegative, Positive, Section, Share
+from damrisk.study.base import Name, NotNegative, Section, Share
 from damrisk.study.flood import FloodRasters, RasterKeys
 from damrisk.study.people import EvacuationKeys
 
@@ -16,6 +16,8 @@ _RIVALS = (
     (("depth",), ("water_level", "terrain")),
 )
 _OWN_WATER_KEYS = ("evacuated_share", "warning", "arrival_h", "breach_start_h", "graham")
+
+Span = Annotated[float, Field(ge=0.001, le=1e12)]
 
 
 class Graham(Section):
@@ -40,7 +42,7 @@ class ScenarioChange(RasterKeys, EvacuationKeys):
     inundation: Name | None = None  # its name in the inundation table, if that is not its id
     breach_start_h: float | None = None  # on the arrival raster's clock
     graham: Graham | None = None
-    share: NotNegative | None = None
+    share: Share | None = None
     add_populations: list[Name] = Field(default_factory=list)
 
 
@@ -48,10 +50,11 @@ class Scenario(FloodRasters, ScenarioChange):
     id: Name
     name: Name | None = None
     baseline: Name | None = None
+    no_breach: bool | None = None  # by default, whether it serves as a baseline
     annual_probability: Share | None = None
     failure_mode: Name | None = None
-    breach_time_min: Positive | None = None
-    return_period_years: Positive | None = None
+    breach_time_min: Span | None = None
+    return_period_years: Span | None = None
     interpolate: Interpolation | None = None
     derivation: Name | None = None  # marks depths that were derived outside damrisk
     based_on: Name | None = None
@@ -66,6 +69,12 @@ class Scenario(FloodRasters, ScenarioChange):
             raise ValueError("give the `arrival` raster or one `arrival_h`, not both.")
         if len(self.given("arrival_h", "breach_start_h")) == 2:
             raise ValueError("`arrival_h` already counts from the breach. Remove `breach_start_h`.")
+        if self.interpolate and self.breach_start_h is not None:
+            raise ValueError(
+                "its sources' times already count from the breach. Remove `breach_start_h`."
+            )
+        if self.no_breach and self.baseline:
+            raise ValueError("a no-breach scenario has no increment. Remove `baseline`.")
         if len(set(self.add_populations)) < len(self.add_populations):
             raise ValueError("`add_populations` names a population twice. Remove the repeat.")
         return self
@@ -105,4 +114,8 @@ class Scenario(FloodRasters, ScenarioChange):
             kept -= set(other if changed & set(one) else ())
             kept -= set(one if changed & set(other) else ())
         keys = {key: getattr(self, key) for key in kept}
-        return Scenario.model_validate(keys | {key: getattr(change, key) for key in changed})
+        for key in changed:
+            before, after = keys.get(key), getattr(change, key)
+            # A new raster keeps the old one's unit, as a new warning time keeps Graham's severity.
+            keys[key] = before.updated_by(after) if isinstance(before, Section) else after
+        return Scenario.model_validate(keys)

@@ -1,5 +1,6 @@
 """The study file of `damrisk run`."""
 
+import math
 from functools import cached_property
 from typing import Self
 
@@ -20,6 +21,8 @@ from damrisk.study.variants import (
     in_working_order,
     look_up,
     require_known,
+    variant_id,
+    with_no_breach_settled,
 )
 
 
@@ -47,10 +50,16 @@ class Study(StudyFile, RiskKeys):
         return "[zones]", self.zones.as_parcels()
 
     @cached_property
+    def scenarios_by_id(self) -> dict[str, Scenario]:
+        """The study's own, each knowing whether it is a no-breach scenario."""
+        loads = [load for tree in (self, *self.options) for load in tree.loads.values()]
+        named = [each.no_breach for load in loads for each in load.ranges.values()]
+        return with_no_breach_settled({each.id: each for each in self.scenarios}, named)
+
+    @cached_property
     def variants(self) -> dict[str, Variant]:
         """Every scenario to work out, by id: the study's own, then each option's."""
-        own = look_up({s.id: s for s in self.scenarios}, self.warning_cases, self.populations)
-        in_working_order({name: variant.scenario for name, variant in own.items()})  # no circle
+        own = look_up(self.scenarios_by_id, self.warning_cases, self.populations)
         changed = [item for o in self.options for item in self._changed_by(o, own).items()]
         refuse_repeats([*own, *(name for name, _ in changed)], "scenarios")
         return own | dict(changed)
@@ -58,6 +67,11 @@ class Study(StudyFile, RiskKeys):
     @cached_property
     def working_order(self) -> list[str]:
         return in_working_order({name: each.scenario for name, each in self.variants.items()})
+
+    def id_under(self, option: str, scenario: str) -> str:
+        """A scenario's id in the results, under an option that may change it."""
+        changed = self.variants.get(variant_id(scenario, option))
+        return changed.scenario.id if changed and changed.option == option else scenario
 
     def baseline_of(self, name: str) -> str | None:
         """A share of another scenario's total has that one's baseline."""
@@ -130,6 +144,6 @@ class Study(StudyFile, RiskKeys):
                 return f'"{each.id}" has no depths to interpolate. Choose a modelled scenario.'
             if getattr(each, key) is None:
                 return f'interpolating needs `{key}` on scenario "{each.id}". Add it.'
-        if getattr(first, key) == getattr(second, key):
+        if math.isclose(getattr(first, key), getattr(second, key), rel_tol=1e-3):
             return f'"{first.id}" and "{second.id}" have the same `{key}`. Choose two that differ.'
         return None

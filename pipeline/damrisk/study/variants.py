@@ -1,6 +1,6 @@
 """Every scenario to be worked out: the study's own, and those that its options change."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from graphlib import CycleError, TopologicalSorter
 
@@ -20,7 +20,10 @@ class Variant:
     option: str | None
     warning: WarningCase | None
     populations: dict[str, tuple[Population, WarningCase | None]]
-    no_breach: bool
+
+    @property
+    def no_breach(self) -> bool:
+        return bool(self.scenario.no_breach)
 
     @property
     def is_derived(self) -> bool:
@@ -48,6 +51,29 @@ def require_known(name: str, known: Mapping[str, object], what: str, user: str) 
         raise ValueError(f'{user} names an unknown {what} "{name}". {suggestion(name, known)}')
 
 
+def with_no_breach_settled(
+    scenarios: Mapping[str, Scenario], named: Iterable[str | None]
+) -> dict[str, Scenario]:
+    """Unless it says otherwise, the dam stands in a baseline and in what that is derived from.
+
+    `named` are those that the event tree gives as the no-breach floods of its ranges.
+    """
+    for scenario in scenarios.values():
+        for name in scenario.needs:
+            require_known(name, scenarios, "scenario", f'scenario "{scenario.id}"')
+    standing = {*named, *(scenario.baseline for scenario in scenarios.values())}
+    settled = {}
+    for name in reversed(in_working_order(scenarios)):
+        scenario = scenarios[name]
+        no_breach = scenario.no_breach
+        if no_breach is None:
+            no_breach = name in standing and scenario.baseline is None
+        if no_breach and scenario.share_of == "total":
+            standing.update(scenario.sources)
+        settled[name] = scenario.model_copy(update={"no_breach": no_breach})
+    return {name: settled[name] for name in scenarios}
+
+
 def look_up(
     scenarios: Mapping[str, Scenario],
     cases: Mapping[str, WarningCase],
@@ -63,20 +89,16 @@ def look_up(
 
     for name, case in cases.items():
         case.require_whole(name)
-    baselines = {scenario.baseline for scenario in scenarios.values()}
     variants = {}
     for scenario in scenarios.values():
         user = f'scenario "{scenario.id}"'
-        for name in scenario.needs:
-            require_known(name, scenarios, "scenario", user)
         added = {}
         for name in scenario.add_populations:
             require_known(name, populations, "population", user)
             population = populations[name]
             added[name] = (population, case_of(population.warning, f'population "{name}"'))
         warning = case_of(scenario.warning, user)
-        no_breach = scenario.id in baselines and scenario.baseline is None
-        variants[scenario.id] = Variant(scenario, scenario.id, None, warning, added, no_breach)
+        variants[scenario.id] = Variant(scenario, scenario.id, None, warning, added)
     return variants
 
 
@@ -108,7 +130,6 @@ def changed_by_option(
             option,
             v.warning,
             v.populations,
-            v.no_breach,
         )
         for name, v in variants.items()
         if name in renamed
