@@ -13,15 +13,19 @@ import pyproj
 import pytest
 import shapely
 from PIL import Image, ImageColor
+from rasterio import Affine
+from rasterio.warp import reproject
 
+from damrisk.records import DepthPreview
 from damrisk.write import map_figure
 from damrisk.write.charts import INK
 from damrisk.write.fn_chart import FnCurve, fn_chart
 from damrisk.write.map_furniture import ground_scale
 from damrisk.write.outlines import Outlines
 from damrisk.write.risk_charts import failure_mode_chart, limit_lines
-from damrisk.write.symbology import BLUES, REDS, ZONES
+from damrisk.write.symbology import BLUES, REDS, ZONES, Symbology
 from damrisk.write.view import View
+from damrisk.write.water import depth_classes, wet_window
 from pages import awkward as case
 
 WHITE = (255, 255, 255)
@@ -151,3 +155,23 @@ def test_the_scale_bar_is_as_long_as_it_says(awkward):
     picture = np.asarray(Image.open(awkward.folder / "figures" / "map_x.png").convert("RGB"))
     ink = (picture == ImageColor.getrgb(INK)).all(axis=2)
     assert ink.sum(axis=1).max() == pytest.approx(100 / 425.25 * 6.65 * 300, rel=0.01)
+
+
+def test_water_in_another_projection_lands_where_gdal_puts_it():
+    depth = np.kron(np.random.default_rng(0).choice([np.nan, 0.1, 9], (20, 30)), np.ones((10, 10)))
+    bounds = (700_000, 6_600_000, 760_000, 6_640_000)  # far enough off the meridian to turn
+    preview = DepthPreview(depth.astype("float32"), bounds, pyproj.CRS(32633).to_wkt())
+    window = wet_window(preview, "EPSG:3857")
+    west, south, east, north = window.bounds
+    theirs = np.zeros((window.height, window.width), "uint8")
+    reproject(
+        np.select([depth == 0.1, depth == 9], [1, 6]).astype("uint8"),
+        theirs,
+        src_crs="EPSG:32633",
+        src_transform=Affine(200, 0, bounds[0], 0, -200, bounds[3]),
+        dst_crs="EPSG:3857",
+        dst_transform=Affine(
+            (east - west) / window.width, 0, west, 0, (south - north) / window.height, north
+        ),
+    )
+    assert (depth_classes(preview, Symbology().depth(), window) == theirs).mean() > 0.995

@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 
 from damrisk import InputError, OutputError, qgis
+from damrisk.write import layers
 from damrisk.write.geopackage import write_geopackage
 from damrisk.write.layers import write_layers
 from damrisk.write.qgis_files import style_files
@@ -67,9 +68,20 @@ def test_a_folder_may_have_the_letters_of_a_url(tmp_path):
     assert query(path, "SELECT a, b FROM mixed") == [("1", None), ("x", None), (None, None)]
 
 
-def test_a_file_that_cannot_be_written_is_our_error(tmp_path):
-    with pytest.raises(OutputError, match=r"results\.gpkg: could not be written"):
-        write_geopackage(tmp_path / "absent" / "results.gpkg", [], {"t": pd.DataFrame({"a": [1]})})
+def test_a_large_file_is_written_aside_with_the_same_content(awkward, tmp_path, monkeypatch):
+    monkeypatch.setattr(layers, "LARGE_ROWS", 0)
+    write_layers(awkward, tmp_path / "results.gpkg")
+    names = query(awkward.folder / "results.gpkg", "SELECT table_name FROM gpkg_contents")
+    for (name,) in names:
+        sql = f"SELECT {'styleQML' if name == 'layer_styles' else '*'} FROM {name}"
+        assert query(tmp_path / "results.gpkg", sql) == query(awkward.folder / "results.gpkg", sql)
+
+
+@pytest.mark.parametrize("large", [False, True])
+def test_a_file_that_cannot_be_written_is_our_error(tmp_path, large):
+    tables = dict.fromkeys("abc", pd.DataFrame({"a": range(100_000)}))
+    with pytest.raises(OutputError, match=r"results\.gpkg: could not be written .*unable to open"):
+        write_geopackage(tmp_path / "absent" / "results.gpkg", [], tables, large=large)
 
 
 def test_text_in_a_style_is_quoted():

@@ -92,11 +92,15 @@ class Chart:
 @contextmanager
 def drawing(height_in: float = 4.2, *, layout: str | None = "constrained") -> Iterator[Figure]:
     """An empty figure as wide as a page. Call `finish` before leaving the block."""
-    with _TURN, matplotlib.style.context(["default", STYLE]), warnings.catch_warnings():
+    with _TURN, matplotlib.style.context(["default", STYLE]):
+        # Not catch_warnings, which is unsafe among threads. The letter shows as a box anyway.
         warnings.filterwarnings("ignore", message="Glyph .* missing from")
         figure = Figure(figsize=(WIDTH_IN, height_in), dpi=DPI, layout=layout)  # type: ignore[arg-type]
         FigureCanvasAgg(figure)
         yield figure
+        # Its pixels would otherwise wait, by the hundred megabytes, for the cycle collector.
+        figure.clear()
+        FigureCanvasAgg(figure)
 
 
 def finish(

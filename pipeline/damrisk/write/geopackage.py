@@ -5,6 +5,7 @@ import sqlite3
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -15,11 +16,11 @@ import pandas as pd
 import pyarrow as pa
 import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
-from pyogrio.raw import write_arrow
 from pyogrio.util import vsi_path
 
 from damrisk.errors import OutputError
 from damrisk.records import Shapes
+from damrisk.write.gdal_writer import Write, gdal_writer
 from damrisk.write.qml import Shape, qml_text
 from damrisk.write.style import Style
 
@@ -63,21 +64,26 @@ def write_geopackage(
     tables: Mapping[str, pd.DataFrame],
     *,
     synthetic: bool = False,
+    large: bool = False,
 ) -> None:
-    """Write a new file. Layers are taken one at a time, so a generator keeps memory low."""
+    """Write a new file. Layers are taken one at a time, so a generator keeps memory low.
+
+    A `large` file is written by a second process, so that other threads can work meanwhile.
+    """
     marks = [SYNTHETIC] if synthetic else []
     styles: list[tuple[object, ...]] = []
     try:
-        with plain_path(path) as plain:
+        with plain_path(path) as plain, gdal_writer(aside=large) as write:
+            append = partial(_append, write, plain)
             for layer in layers:
-                styles += _write_layer(plain, layer, marks)
+                styles += _write_layer(append, layer, marks)
             for name, table in tables.items():
-                _append(plain, name, _arrow(table), _described(name, marks))
+                append(name, _arrow(table), _described(name, marks))
         if styles:
             with closing(sqlite3.connect(path)) as database, database:
                 database.executescript(_STYLE_TABLE)
                 database.executemany(_STYLE_ROW, styles)
-    except (DataSourceError, DataLayerError, sqlite3.Error) as error:
+    except (DataSourceError, DataLayerError, sqlite3.Error, OSError) as error:
         raise OutputError(
             f"{path.name}: could not be written ({error}). Check that the disk has room."
         ) from error
@@ -94,7 +100,7 @@ def plain_path(path: Path) -> Iterator[Path]:
         shutil.move(Path(scratch, "layers.gpkg"), path)
 
 
-def _write_layer(path: Path, layer: MapLayer, marks: list[str]) -> list[tuple[object, ...]]:
+def _write_layer(append: Write, layer: MapLayer, marks: list[str]) -> list[tuple[object, ...]]:
     """Write the features, and return the rows that style them."""
     marks = [*marks, *layer.marks]
     crs = layer.frame.crs.to_wkt() if layer.frame.crs else None
@@ -105,9 +111,7 @@ def _write_layer(path: Path, layer: MapLayer, marks: list[str]) -> list[tuple[ob
         columns = _arrow(pd.DataFrame(frame.drop(columns=frame.geometry.name)))
         columns = columns.append_column(GEOMETRY, pa.array(shapely.to_wkb(shapes), pa.binary()))
         description = _described(layer.description or name, marks)
-        _append(
-            path, name, columns, description, geometry_name=GEOMETRY, geometry_type=kind, crs=crs
-        )
+        append(name, columns, description, geometry_name=GEOMETRY, geometry_type=kind, crs=crs)
         for index, style in enumerate(layer.styles):
             qml = qml_text(style, shape, aliases, ", ".join(marks))
             styles.append((name, GEOMETRY, style.name, qml, index == 0, style.title))
@@ -157,8 +161,10 @@ def _described(description: str, marks: Sequence[str]) -> str:
     return f"{title} ({', '.join(marks)})\n{details}".strip() if marks else description.strip()
 
 
-def _append(path: Path, name: str, columns: pa.Table, description: str, **geometry: Any) -> None:
-    write_arrow(
+def _append(
+    write: Write, path: Path, name: str, columns: pa.Table, description: str, **geometry: Any
+) -> None:
+    write(
         columns,
         str(path),
         layer=name,

@@ -12,11 +12,13 @@ from damrisk.write.symbology import INDIVIDUAL_RISK, TOTAL_INDIVIDUAL_RISK, ZONE
 from damrisk.write.view import View
 
 DERIVED = "derived scenario"
+LARGE_ROWS = 30_000  # about a second of writing
 
 
 def write_layers(results: Results, path: Path) -> None:
     layers = () if results.zones is None else _layers(View(results), results.zones)
-    write_geopackage(path, layers, results.tables, synthetic=results.synthetic)
+    large = len(results.zone_results) > LARGE_ROWS
+    write_geopackage(path, layers, results.tables, synthetic=results.synthetic, large=large)
 
 
 def aliases(currency: str = "") -> dict[str, str]:

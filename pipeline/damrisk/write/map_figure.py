@@ -23,7 +23,7 @@ from damrisk.write.view import View
 from damrisk.write.water import Bounds, Window, depth_classes, palette_picture
 
 LEFT_IN, MAP_WIDTH_IN, HEADING_IN, MARGINS_IN = 0.2, 6.65, 0.34, 0.36
-MAP_HEIGHTS_IN = (2.75, 6.2)  # two of the lowest maps fit on a page, as does one of the highest
+MAP_HEIGHTS_IN = (2.55, 6.2)  # two of the lowest maps fit on a page, as does one of the highest
 SMALLEST_FRAME_M = 300.0
 VECTOR_CORNERS = 30_000  # more than this go into an SVG as pixels
 POINTS_PER_INCH, OUTLINE_PT = 72, 0.24

@@ -10,7 +10,7 @@ from damrisk.results import Results
 
 OUTPUTS = ("csv", "gpkg", "xlsx", "map", "figures", "report")
 
-# GDAL, zlib and Arrow let go of the interpreter, so a second thread fills their pauses.
+# Drawing holds the interpreter; zlib, Arrow and the GeoPackage process work beside it.
 THREADS = 2
 
 

@@ -2,19 +2,20 @@
 
 import base64
 import io
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
-from rasterio import Affine
-from rasterio.warp import reproject, transform_bounds
+from pyproj import Transformer
 
 from damrisk.records import DepthPreview
 from damrisk.write.style import Style
 
 Bounds = tuple[float, float, float, float]  # west, south, east, north
+PATCHES = 24  # on a side; within one, a change of projection is as good as linear
 
 
 @dataclass(frozen=True)
@@ -32,22 +33,27 @@ def depth_classes(preview: DepthPreview, depth: Style, window: Window) -> NDArra
     classes = (~np.isnan(preview.depth_m)).astype(np.uint8)
     for kind in depth.classes[1:]:
         classes += preview.depth_m > np.float32(kind.above)
-    rows, columns = classes.shape
-    picture = np.zeros((window.height, window.width), np.uint8)
-    reproject(
-        classes,
-        picture,
-        src_transform=_transform(preview.bounds, columns, rows),
-        src_crs=preview.crs_wkt,
-        dst_transform=_transform(window.bounds, window.width, window.height),
-        dst_crs=window.crs,
+    # Pillow warps patch by patch. rasterio's reproject leaks warnings when threads share it.
+    size, mesh = (window.width, window.height), list(_mesh(preview, window))
+    return np.asarray(Image.fromarray(classes).transform(size, Image.Transform.MESH, mesh))
+
+
+def _mesh(preview: DepthPreview, window: Window) -> Iterator[tuple[Any, Any]]:
+    """Each patch of the window, with its corners in the preview's pixels."""
+    size = window.width, window.height
+    across, down = (np.unique(np.linspace(0, n, PATCHES + 1).astype(int)) for n in size)
+    west, south, east, north = window.bounds
+    x, y = np.meshgrid(
+        west + across * (east - west) / window.width, north - down * (north - south) / window.height
     )
-    return picture
-
-
-def _transform(bounds: Bounds, width: int, height: int) -> Affine:
-    west, south, east, north = bounds
-    return Affine((east - west) / width, 0, west, 0, (south - north) / height, north)
+    x, y = Transformer.from_crs(window.crs, preview.crs_wkt, always_xy=True).transform(x, y)
+    west, south, east, north = preview.bounds
+    rows, columns = preview.depth_m.shape
+    at = np.dstack([(x - west) / (east - west) * columns, (north - y) / (north - south) * rows])
+    for row, column in np.ndindex(len(down) - 1, len(across) - 1):
+        patch = across[column], down[row], across[column + 1], down[row + 1]
+        corners = at[[row, row + 1, row + 1, row], [column, column, column + 1, column + 1]]
+        yield tuple(map(int, patch)), corners.ravel().tolist()
 
 
 def wet_window(preview: DepthPreview, crs: str) -> Window | None:
@@ -58,9 +64,7 @@ def wet_window(preview: DepthPreview, crs: str) -> Window | None:
         return None
     west, south, east, north = preview.bounds
     across, down = (east - west) / wet.shape[1], (north - south) / wet.shape[0]
-    bounds = transform_bounds(
-        preview.crs_wkt,
-        crs,
+    bounds = Transformer.from_crs(preview.crs_wkt, crs, always_xy=True).transform_bounds(
         west + columns[0] * across,
         north - (rows[-1] + 1) * down,
         west + (columns[-1] + 1) * across,
