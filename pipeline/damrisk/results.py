@@ -51,7 +51,7 @@ class Results:
 
     def map(self) -> Any:
         """The interactive map. It shows itself in a notebook, and has `save(path)`."""
-        from damrisk.write.webmap import inline_map
+        from damrisk.write.maps.webmap import inline_map
 
         return inline_map(self)
 

@@ -1,6 +1,6 @@
 """Synthetic dams whose risk can be worked out by hand."""
 
-from damrisk.write.folder import LOCK
+from damrisk.write.swap.folder import LOCK
 from makers.studies import table_study
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from damrisk.findings import Findings
-from damrisk.jobs.risk import read_risk, risk_tables
+from damrisk.jobs.run_steps.risk import read_risk, risk_tables
 from damrisk.records import Harm, Outcome, People
 from damrisk.study.load import load_study
 from damrisk.study.study import Study

@@ -17,15 +17,15 @@ from rasterio import Affine
 from rasterio.warp import reproject
 
 from damrisk.records import DepthPreview
-from damrisk.write import map_figure
 from damrisk.write.charts import INK
 from damrisk.write.fn_chart import FnCurve, fn_chart
-from damrisk.write.map_furniture import ground_scale
-from damrisk.write.outlines import Outlines
+from damrisk.write.maps import figure as map_figure
+from damrisk.write.maps.furniture import ground_scale
+from damrisk.write.maps.outlines import Outlines
+from damrisk.write.maps.water import depth_classes, wet_window
 from damrisk.write.risk_charts import failure_mode_chart, limit_lines
 from damrisk.write.symbology import BLUES, REDS, ZONES, Symbology
 from damrisk.write.view import View
-from damrisk.write.water import depth_classes, wet_window
 from pages import awkward as case
 
 WHITE = (255, 255, 255)

@@ -10,11 +10,11 @@ import pandas as pd
 import pytest
 
 from damrisk import InputError, OutputError, qgis
-from damrisk.write import layers
-from damrisk.write.geopackage import write_geopackage
-from damrisk.write.layers import write_layers
-from damrisk.write.qgis_files import style_files
-from damrisk.write.qml import qml_text
+from damrisk.write.gis import layers
+from damrisk.write.gis.geopackage import write_geopackage
+from damrisk.write.gis.layers import write_layers
+from damrisk.write.gis.qgis_files import style_files
+from damrisk.write.gis.qml import qml_text
 from damrisk.write.style import categorised
 from pages import awkward as case
 

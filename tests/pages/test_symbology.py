@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 from PIL import ImageColor
 
 from damrisk.write import rounding, symbology
+from damrisk.write.maps.packing import round_to_labels
 from damrisk.write.names import safe_names
-from damrisk.write.packing import round_to_labels
 
 # Machado, Oliveira and Fernandes (2009), at full severity: the luminance that each eye sees.
 LUMINANCE = np.array([0.2126, 0.7152, 0.0722])

@@ -10,8 +10,8 @@ import pytest
 from PIL import Image, ImageColor
 
 from damrisk import InputError
-from damrisk.write import webmap_data
-from damrisk.write.webmap import inline_map, map_page
+from damrisk.write.maps import webmap_data
+from damrisk.write.maps.webmap import inline_map, map_page
 from pages import awkward as case
 
 ON_SCREEN = """([lon, lat]) => {

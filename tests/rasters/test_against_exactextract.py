@@ -8,7 +8,7 @@ from exactextract.raster import NumPyRasterSource
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
-from damrisk.read import raster_grid
+from damrisk.read.rasters import grid as raster_grid
 from damrisk.zonal import coverage
 from makers.rasters import (
     CELL,

@@ -11,8 +11,8 @@ from scipy.io import netcdf_file
 
 from damrisk import limits
 from damrisk.errors import InputError
-from damrisk.read import raster_stream
-from damrisk.read.raster import describe_raster
+from damrisk.read.rasters import stream as raster_stream
+from damrisk.read.rasters.info import describe_raster
 from damrisk.study.sources import RasterSource
 from makers.rasters import CRS, KEY, assert_same, box, placed, sample, write, write_vrt
 

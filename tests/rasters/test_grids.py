@@ -8,7 +8,7 @@ from affine import Affine
 from pytest import approx  # noqa: PT013
 
 from damrisk.errors import InputError
-from damrisk.read import raster_grid
+from damrisk.read.rasters import grid as raster_grid
 from damrisk.zonal import nearest
 from makers.rasters import (
     CELL,

@@ -7,7 +7,7 @@ from pytest import approx  # noqa: PT013
 
 from damrisk.errors import InputError
 from damrisk.findings import Findings
-from damrisk.read.raster_summary import summarise_raster
+from damrisk.read.rasters.summary import summarise_raster
 from damrisk.study.sources import RasterSource
 from makers.rasters import box, point, sample, write
 

@@ -8,8 +8,8 @@ import pytest
 import rasterio
 
 from damrisk.errors import InputError
-from damrisk.read.raster import describe_raster
-from damrisk.read.raster_open import gdal_settings
+from damrisk.read.rasters.info import describe_raster
+from damrisk.read.rasters.opening import gdal_settings
 from damrisk.study.sources import RasterSource
 from makers.rasters import CRS, KEY, box, placed, sample, write, write_vrt
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from damrisk.findings import Findings
-from damrisk.jobs.risk import read_risk
+from damrisk.jobs.run_steps.risk import read_risk
 from damrisk.study.load import load_study
 from damrisk.study.study import Study
 from makers.risk import HEAD

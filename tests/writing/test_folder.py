@@ -10,10 +10,10 @@ from pathlib import Path
 import pytest
 
 from damrisk import InputError, OutputError
-from damrisk.write import exchange
-from damrisk.write.folder import output_folder
-from damrisk.write.journal import INCOMPLETE
-from damrisk.write.manifest import MANIFEST, is_complete
+from damrisk.write.swap import exchange
+from damrisk.write.swap.folder import output_folder
+from damrisk.write.swap.journal import INCOMPLETE
+from damrisk.write.swap.manifest import MANIFEST, is_complete
 
 OLD = {"a.csv": "old a", "report.html": "old report", "figures/old.png": "old figure"}
 NEW = {"a.csv": "new a", "b.csv": "new b", "figures/new.png": "new figure"}
@@ -180,7 +180,7 @@ def test_a_file_is_no_output_folder(out):
 
 def test_a_second_run_is_refused_and_does_the_first_no_harm(out):
     code = (
-        "import sys, pathlib; from damrisk.write.folder import output_folder as f;"
+        "import sys, pathlib; from damrisk.write.swap.folder import output_folder as f;"
         "f(pathlib.Path(sys.argv[1]), inputs=[]).__enter__()"
     )
     with output_folder(out, inputs=[]) as staging:
@@ -216,8 +216,8 @@ def test_a_file_saved_during_the_exchange_is_kept(out, way, monkeypatch):
 # Dies, with no clean-up, just before the nth thing that it does to the file system.
 KILLED_RUN = """
 import json, os, pathlib, sys
-from damrisk.write import exchange
-from damrisk.write.folder import output_folder
+from damrisk.write.swap import exchange
+from damrisk.write.swap.folder import output_folder
 
 if sys.argv[1] == "moves":
     exchange._system_exchange = lambda: None

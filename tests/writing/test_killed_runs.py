@@ -9,7 +9,7 @@ import time
 import pytest
 
 import damrisk
-from damrisk.write.journal import INCOMPLETE
+from damrisk.write.swap.journal import INCOMPLETE
 from makers.portfolio import write_dam
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from damrisk.explanation import rates
 from damrisk.explanation.buildings import Collapsed
 from damrisk.explanation.case import Case, Step, disagreement, figure, first_few
-from damrisk.jobs.toolkit import OWN_TABLE
+from damrisk.jobs.run_steps.toolkit import OWN_TABLE
 from damrisk.read.catalogue import catalogue
 from damrisk.study.model import MortalityTable
 from damrisk.study.scenarios import Graham

@@ -12,11 +12,11 @@ from damrisk.capacity.cases import FailureCase
 from damrisk.capacity.fallback import hazard_category, pmp_aep
 from damrisk.findings import Findings
 from damrisk.jobs import provenance
-from damrisk.jobs.afc_cases import gather_cases
-from damrisk.jobs.afc_passage import freeboard_needed, pass_acceptable_flood
-from damrisk.jobs.afc_risk import assess_risk, by_risk_procedure
-from damrisk.jobs.afc_routing import route_floods
-from damrisk.jobs.afc_standards import (
+from damrisk.jobs.afc_steps.cases import gather_cases
+from damrisk.jobs.afc_steps.passage import freeboard_needed, pass_acceptable_flood
+from damrisk.jobs.afc_steps.risk import assess_risk, by_risk_procedure
+from damrisk.jobs.afc_steps.routing import route_floods
+from damrisk.jobs.afc_steps.standards import (
     by_fallback_option,
     by_small_dams_standard,
     rate_cases,
@@ -25,10 +25,10 @@ from damrisk.jobs.afc_standards import (
 from damrisk.progress import Progress, part_of, silent
 from damrisk.study.afc import AfcStudy
 from damrisk.study.load import Loaded, load_study, source_files
-from damrisk.write.afc_answer import EDITION, answer_of
-from damrisk.write.afc_summary import summary_of, write_summary
-from damrisk.write.afc_tables import tables_of
-from damrisk.write.folder import output_folder
+from damrisk.write.afc.answer import EDITION, answer_of
+from damrisk.write.afc.summary import summary_of, write_summary
+from damrisk.write.afc.tables import tables_of
+from damrisk.write.swap.folder import output_folder
 from damrisk.write.tables import write_csv_tables
 from damrisk.zonal.cache import SampleCache
 
@@ -74,7 +74,7 @@ def afc(
     if out is None:
         return _work_out(loaded, files, SampleCache(None), findings, progress)[0]
 
-    from damrisk.write.afc_report import write_report  # matplotlib is slow to import
+    from damrisk.write.afc.report import write_report  # matplotlib is slow to import
 
     inputs = [loaded.path]
     with output_folder(Path(out), inputs=inputs) as staging:
@@ -99,7 +99,7 @@ def _work_out(
     """The consequence study's files are added to `files`."""
     study, file, linked = loaded.study, loaded.path.name, None
     if study.consequences:
-        from damrisk.jobs.afc_consequences import cases_from_study  # loads GDAL and numba
+        from damrisk.jobs.afc_steps.consequences import cases_from_study  # loads GDAL and numba
 
         path = study.consequences.study
         linked = cases_from_study(study, path, cache, findings, part_of(progress, 0, 0.6))

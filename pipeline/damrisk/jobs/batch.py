@@ -12,15 +12,15 @@ import pandas as pd
 
 import damrisk
 from damrisk.errors import InputError
-from damrisk.jobs.batch_dam import Answer, Task
-from damrisk.jobs.batch_dask import run_on_cluster
-from damrisk.jobs.batch_local import run_locally
+from damrisk.jobs.batch_steps.dam import Answer, Task
+from damrisk.jobs.batch_steps.dask import run_on_cluster
+from damrisk.jobs.batch_steps.local import run_locally
 from damrisk.jobs.provenance import seen_from
 from damrisk.jobs.run import chosen_outputs
 from damrisk.progress import Progress, silent
-from damrisk.write.folder import WORK, output_folder
 from damrisk.write.names import safe_names
 from damrisk.write.portfolio import portfolio_table, write_portfolio
+from damrisk.write.swap.folder import WORK, output_folder
 
 STUDY = "study.toml"
 NAME_LETTERS = 40  # Windows limits the length of a whole path

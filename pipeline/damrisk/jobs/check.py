@@ -5,13 +5,13 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from damrisk.jobs.assessment import assess_study
-from damrisk.jobs.cautions import raise_cautions
-from damrisk.jobs.check_files import FileChecks, Rasters
-from damrisk.jobs.check_others import check_afc, check_ead
-from damrisk.jobs.check_report import Checked, Report, describe_flood
-from damrisk.jobs.floods import find_floods
-from damrisk.jobs.inputs import Inputs, read_inputs
+from damrisk.jobs.check_steps.files import FileChecks, Rasters
+from damrisk.jobs.check_steps.others import check_afc, check_ead
+from damrisk.jobs.check_steps.report import Checked, Report, describe_flood
+from damrisk.jobs.run_steps.assessment import assess_study
+from damrisk.jobs.run_steps.cautions import raise_cautions
+from damrisk.jobs.run_steps.floods import find_floods
+from damrisk.jobs.run_steps.inputs import Inputs, read_inputs
 from damrisk.progress import Progress, part_of, silent
 from damrisk.study.assets import Parcels, Zones
 from damrisk.study.flood import RASTER_QUANTITIES, RasterKeys

@@ -15,8 +15,8 @@ from damrisk.errors import InputError
 from damrisk.phrases import counted, listing
 from damrisk.read.ids import unique
 from damrisk.read.nsi import looks_like_nsi
-from damrisk.read.raster import describe_raster
-from damrisk.read.raster_names import NamedRaster
+from damrisk.read.rasters.info import describe_raster
+from damrisk.read.rasters.names import NamedRaster
 from damrisk.read.survey import USUAL_COLUMNS, FoundLayer, Survey
 from damrisk.study.sources import RasterSource
 

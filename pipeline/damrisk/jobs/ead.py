@@ -12,17 +12,18 @@ from damrisk.economics.function_sampling import FEWEST_DRAWS
 from damrisk.economics.results import EadResults
 from damrisk.errors import Problems
 from damrisk.findings import Findings
-from damrisk.jobs import ead_checks, provenance
-from damrisk.jobs.ead_appraisal import Appraisal
-from damrisk.jobs.ead_conditions import assemble, read_tables
-from damrisk.jobs.ead_tables import result_tables
+from damrisk.jobs import provenance
+from damrisk.jobs.ead_steps import checks as ead_checks
+from damrisk.jobs.ead_steps.appraisal import Appraisal
+from damrisk.jobs.ead_steps.conditions import assemble, read_tables
+from damrisk.jobs.ead_steps.tables import result_tables
 from damrisk.progress import Progress, part_of, silent
 from damrisk.read.ead_table import Reading
 from damrisk.study.ead import EadStudy
 from damrisk.study.ead_cases import describe_cases
 from damrisk.study.load import Loaded, load_study, source_files
-from damrisk.write.ead import write_outputs
-from damrisk.write.folder import output_folder
+from damrisk.write.ead.outputs import write_outputs
+from damrisk.write.swap.folder import output_folder
 from damrisk.zonal.cache import SampleCache
 
 
@@ -70,7 +71,7 @@ def _work_out(
     read = read_tables(cases, reading)
     built = {}
     if any("floods" in keys for keys in cases.values()):
-        from damrisk.jobs.ead_bridge import build_functions  # GDAL is slow to import
+        from damrisk.jobs.ead_steps.bridge import build_functions  # GDAL is slow to import
 
         first_part = part_of(progress, 0.0, 0.5)
         built = build_functions(
@@ -94,8 +95,8 @@ def _work_out(
     draws = Stream(study.sampling.seed).next(FEWEST_DRAWS)
     tables, zones = result_tables(Appraisal(study, analyses, cost_error), draws), None
     if built:
-        from damrisk.jobs.ead_floods import check_floods, flood_table
-        from damrisk.jobs.ead_zones import zone_damage
+        from damrisk.jobs.ead_steps.floods import check_floods, flood_table
+        from damrisk.jobs.ead_steps.zones import zone_damage
 
         check_floods(built, analyses, findings)
         tables["floods"] = flood_table(built, analyses)

@@ -5,7 +5,7 @@ from os import PathLike
 from pathlib import Path
 
 from damrisk.errors import InputError, OutputError
-from damrisk.write.qgis_files import SCRIPT, script_text, style_files
+from damrisk.write.gis.qgis_files import SCRIPT, script_text, style_files
 
 
 def qgis(folder: str | PathLike[str]) -> Path:

@@ -10,23 +10,24 @@ import pandas as pd
 
 from damrisk.errors import InputError
 from damrisk.findings import Findings
-from damrisk.jobs import comparisons, people_tables, provenance, result_tables
-from damrisk.jobs.assessment import Assessment, assess_study
-from damrisk.jobs.cautions import raise_cautions
-from damrisk.jobs.floods import find_floods
-from damrisk.jobs.impacts import by_option
-from damrisk.jobs.inputs import Inputs, read_inputs
-from damrisk.jobs.method_notes import methods_used
-from damrisk.jobs.risk import risk_tables
-from damrisk.jobs.toolkit import MortalityFunction
-from damrisk.jobs.zone_buildings import zone_buildings
+from damrisk.jobs import provenance
+from damrisk.jobs.run_steps import comparisons, people_tables, result_tables
+from damrisk.jobs.run_steps.assessment import Assessment, assess_study
+from damrisk.jobs.run_steps.cautions import raise_cautions
+from damrisk.jobs.run_steps.floods import find_floods
+from damrisk.jobs.run_steps.impacts import by_option
+from damrisk.jobs.run_steps.inputs import Inputs, read_inputs
+from damrisk.jobs.run_steps.method_notes import methods_used
+from damrisk.jobs.run_steps.risk import risk_tables
+from damrisk.jobs.run_steps.toolkit import MortalityFunction
+from damrisk.jobs.run_steps.zone_buildings import zone_buildings
 from damrisk.phrases import suggestion
 from damrisk.progress import Progress, part_of, silent
 from damrisk.results import Results
 from damrisk.study.load import Loaded, load_study
 from damrisk.study.study import Study
-from damrisk.write.folder import output_folder
 from damrisk.write.outputs import OUTPUTS, write_outputs
+from damrisk.write.swap.folder import output_folder
 from damrisk.zonal.cache import SampleCache
 
 _DRAWN = {"map", "figures", "report"}
@@ -99,7 +100,7 @@ def _work_out(
     raise_cautions(inputs, assessment, findings)
     tables = _tables(inputs, assessment, findings)
     if study.uncertainty is not None:
-        from damrisk.jobs.uncertainty_tables import uncertainty_tables  # it loads numba
+        from damrisk.jobs.run_steps.uncertainty_tables import uncertainty_tables  # it loads numba
 
         drawing = part_of(progress, 0.75, 1.0)
         tables |= uncertainty_tables(

@@ -14,7 +14,7 @@ from damrisk.read.columns import Table
 from damrisk.read.layer import read_fields
 from damrisk.read.nsi import looks_like_nsi
 from damrisk.read.placing import coordinate_columns, has_degrees
-from damrisk.read.raster_names import RASTER_SUFFIXES, NamedRaster, name_raster
+from damrisk.read.rasters.names import RASTER_SUFFIXES, NamedRaster, name_raster
 from damrisk.read.vector_files import GDAL_SUFFIXES, PARQUET_SUFFIXES, TABLE_SUFFIXES
 from damrisk.study.sources import LayerSource
 

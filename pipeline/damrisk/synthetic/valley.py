@@ -13,7 +13,7 @@ from damrisk.errors import InputError, OutputError
 from damrisk.synthetic import ground
 from damrisk.synthetic.floods import FLOODS, flood_grids
 from damrisk.synthetic.town import make_parcels
-from damrisk.write.geopackage import MapLayer, write_geopackage
+from damrisk.write.gis.geopackage import MapLayer, write_geopackage
 
 SIZE = 2000  # parcels, in the valley at its own scale
 SIZES = range(100, 200_001)

@@ -8,7 +8,7 @@ import pandas as pd
 from damrisk.results import Results
 from damrisk.write import rounding
 from damrisk.write.charts import Chart, figure_text
-from damrisk.write.map_figure import MapSheet
+from damrisk.write.maps.figure import MapSheet
 from damrisk.write.risk_charts import failure_mode_chart, societal_chart
 from damrisk.write.symbology import INDIVIDUAL_RISK
 from damrisk.write.uncertainty_charts import convergence_chart, tornado_chart

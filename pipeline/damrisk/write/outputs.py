@@ -53,13 +53,13 @@ def _workbook(results: Results, folder: Path) -> None:
 
 
 def _geopackage(results: Results, folder: Path) -> None:
-    from damrisk.write.layers import write_layers
+    from damrisk.write.gis.layers import write_layers
 
     write_layers(results, folder / "results.gpkg")
 
 
 def _map(results: Results, folder: Path) -> None:
-    from damrisk.write.webmap import map_page
+    from damrisk.write.maps.webmap import map_page
 
     (folder / "map.html").write_text(map_page(results), encoding="utf-8", newline="\n")
 

@@ -12,7 +12,7 @@ import pandas as pd
 
 from damrisk.write.charts import COLOURS, Chart
 from damrisk.write.fn_chart import FnCurve, LimitLine, fn_chart
-from damrisk.write.geopackage import MapLayer, write_geopackage
+from damrisk.write.gis.geopackage import MapLayer, write_geopackage
 from damrisk.write.page import write_page
 from damrisk.write.risk_charts import limit_lines
 from damrisk.write.rounding import probability

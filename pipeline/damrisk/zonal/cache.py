@@ -123,6 +123,6 @@ def _digest(value: object) -> str:
 def _code_digest() -> str:
     """A new release or a patched install must not be served the old one's samples."""
     package = Path(damrisk.__file__).parent
-    code = [*package.glob("zonal/*.py"), *package.glob("read/raster*.py"), package / "units.py"]
+    code = [*package.glob("zonal/*.py"), *package.glob("read/rasters/*.py"), package / "units.py"]
     texts = [hashlib.sha256(path.read_bytes()).hexdigest() for path in sorted(code)]
     return _digest([damrisk.__version__, version("rasterio"), version("pyproj"), texts])

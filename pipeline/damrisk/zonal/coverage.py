@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from damrisk.read import raster_grid
-from damrisk.read.raster_grid import ROUND_OFF, Grid, projection
+from damrisk.read.rasters import grid as raster_grid
+from damrisk.read.rasters.grid import ROUND_OFF, Grid, projection
 from damrisk.records import Bools, Floats, Ints
 from damrisk.zonal.cover_kernel import cover_tile
 from damrisk.zonal.outlines import Outlines, starts_of

@@ -7,8 +7,8 @@ import numpy as np
 from damrisk.errors import InputError
 from damrisk.findings import Finding
 from damrisk.phrases import counted
-from damrisk.read.raster_labels import datum_findings, label_findings
-from damrisk.read.raster_screening import screen, screen_difference
+from damrisk.read.rasters.labels import datum_findings, label_findings
+from damrisk.read.rasters.screening import screen, screen_difference
 from damrisk.records import Hydraulics
 from damrisk.zonal.scan import Scan
 from damrisk.zonal.surroundings import SIDES

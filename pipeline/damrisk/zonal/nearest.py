@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from damrisk.read.raster_cells import CellReader, Cells, RawCells
-from damrisk.read.raster_grid import Grid, Window
-from damrisk.read.raster_screening import Tally
+from damrisk.read.rasters.cells import CellReader, Cells, RawCells
+from damrisk.read.rasters.grid import Grid, Window
+from damrisk.read.rasters.screening import Tally
 from damrisk.records import Bools, Floats, Ints
 
 _MOST_CELLS = 2**22  # read at once, where the raster is far finer than the grid

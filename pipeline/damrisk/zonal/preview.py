@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from damrisk.read.raster_grid import Grid, Window
+from damrisk.read.rasters.grid import Grid, Window
 from damrisk.records import DepthPreview
 from damrisk.zonal.sum_kernel import keep_deepest
 from damrisk.zonal.water import WaterTile

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 
 from damrisk.errors import InputError, Problems
 from damrisk.progress import Progress
-from damrisk.read.raster import describe_raster
-from damrisk.read.raster_cells import CellReader
-from damrisk.read.raster_grid import Grid, extent_text
+from damrisk.read.rasters.cells import CellReader
+from damrisk.read.rasters.grid import Grid, extent_text
+from damrisk.read.rasters.info import describe_raster
 from damrisk.study.flood import FloodRasters
 from damrisk.units import UnitSystem
 from damrisk.zonal.coverage import Coverage

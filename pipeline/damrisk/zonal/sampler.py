@@ -8,7 +8,7 @@ import pyproj
 
 from damrisk.findings import Findings
 from damrisk.progress import Progress, silent
-from damrisk.read.raster_files import placed, raster_files, tile_findings
+from damrisk.read.rasters.files import placed, raster_files, tile_findings
 from damrisk.records import Shapes
 from damrisk.study.flood import FloodRasters
 from damrisk.units import UnitSystem

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from damrisk.progress import Progress
-from damrisk.read.raster_grid import Grid, Window
-from damrisk.read.raster_screening import LEVELS, Tally
-from damrisk.read.raster_stream import streamed
+from damrisk.read.rasters.grid import Grid, Window
+from damrisk.read.rasters.screening import LEVELS, Tally
+from damrisk.read.rasters.stream import streamed
 from damrisk.records import Bools, DepthPreview, Floats, Ints
 from damrisk.zonal.coverage import Coverage, TileRuns
 from damrisk.zonal.preview import Patch, PreviewBuilder

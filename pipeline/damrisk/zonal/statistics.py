@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from damrisk.read.raster_cells import FLOAT32_STEP
+from damrisk.read.rasters.cells import FLOAT32_STEP
 from damrisk.records import Floats, Hydraulics
 from damrisk.zonal.scan import UNKNOWN, Scan
 

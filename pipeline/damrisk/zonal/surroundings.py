@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from damrisk.read import raster_grid
-from damrisk.read.raster_grid import Grid, metres_per_unit
+from damrisk.read.rasters import grid as raster_grid
+from damrisk.read.rasters.grid import Grid, metres_per_unit
 from damrisk.records import Bools, Floats, Ints
 from damrisk.zonal.outlines import Outlines, starts_of
 

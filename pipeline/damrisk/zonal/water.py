@@ -7,9 +7,9 @@ import numpy as np
 from affine import Affine
 
 from damrisk.errors import InputError
-from damrisk.read.raster_cells import FLOAT32_STEP, CellReader, Cells, Values, deeper_than
-from damrisk.read.raster_grid import Grid, Window
-from damrisk.read.raster_screening import Tally
+from damrisk.read.rasters.cells import FLOAT32_STEP, CellReader, Cells, Values, deeper_than
+from damrisk.read.rasters.grid import Grid, Window
+from damrisk.read.rasters.screening import Tally
 from damrisk.records import Bools
 from damrisk.zonal.nearest import OnGrid
 

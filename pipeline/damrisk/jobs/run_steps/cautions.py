@@ -1,0 +1,137 @@
+"""Findings about what the scenarios leave unknown or take for granted."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+import numpy as np
+
+from damrisk.consequence.exposure import Exposure
+from damrisk.findings import Findings
+from damrisk.jobs.run_steps.assessment import Assessment
+from damrisk.jobs.run_steps.inputs import Inputs
+from damrisk.jobs.run_steps.method_notes import assumptions
+from damrisk.jobs.run_steps.scenario_cautions import Caution, of_links
+from damrisk.jobs.run_steps.toolkit import OWN_TABLE
+from damrisk.phrases import counted, listing
+from damrisk.records import Assets, Bools, Floats
+from damrisk.study.variants import Variant
+
+_ONLY_NOTES = {"arrival_unit", "arrival_before_breach", "method_assumption", "no_breach"}
+
+
+def raise_cautions(inputs: Inputs, assessment: Assessment, findings: Findings) -> None:
+    """Scenarios with the same caution share one finding."""
+    floods, exposures, outcomes = assessment.floods, assessment.exposures, assessment.outcomes
+    scenarios: dict[Caution, list[str]] = defaultdict(list)
+    for name, variant in inputs.study.variants.items():
+        cautions = list(of_links(inputs.study, name, outcomes))
+        if (exposure := exposures.get(name)) is not None:
+            cautions += outside_grid(inputs.inventory.assets, floods.by_parcel[name].outside_share)
+            cautions += [*_of_velocity(exposure), *_of_evacuation(inputs, variant, exposure)]
+            method = inputs.toolkit.method
+            code = "mortality_table" if method == OWN_TABLE else "method_assumption"
+            notes = assumptions(method, inputs, variant, exposure)
+            cautions += [(code, f"mortality is by {method}. {note}") for note in notes]
+        for caution in cautions:
+            scenarios[caution].append(f'"{name}"')
+    for (code, text), names in scenarios.items():
+        report = findings.note if code in _ONLY_NOTES else findings.warn
+        report(code, f"Scenario{'s' * (len(names) > 1)} {listing(names)}: {text}")
+    _of_study(inputs, findings)
+
+
+def outside_grid(assets: Assets, outside_share: Floats) -> Iterator[Caution]:
+    if parcels := int(np.count_nonzero(outside_share)):
+        yield (
+            "assets_outside_grid",
+            f"the grid does not cover all or part of {counted(parcels, 'parcel')}, with "
+            f"{assets.pop_day @ outside_share:,.1f} people by day, "
+            f"{assets.pop_night @ outside_share:,.1f} by night and "
+            f"{assets.structure_value @ outside_share:,.0f} of structure value. Their flooding is "
+            "unknown, and is not in the results. Extend the model if water could reach them.",
+        )
+
+
+def _where(zones: Bools) -> str:
+    return "" if zones.all() else f" in {counted(int(zones.sum()), 'wet zone')}"
+
+
+def _of_velocity(exposure: Exposure) -> Iterator[Caution]:
+    unknown = np.isnan(exposure.water.dv_m2_s)
+    if unknown.any():
+        yield (
+            "no_velocity",
+            f"the velocity is unknown{_where(unknown)}, so no building there collapses and mortality rests "
+            "on depth alone. Deaths and damage may be too low. Give `velocity`.",
+        )
+
+
+def _of_evacuation(inputs: Inputs, variant: Variant, exposure: Exposure) -> Iterator[Caution]:
+    scenario, arrival_h = variant.scenario, exposure.water.arrival_h
+    if scenario.arrival is not None and scenario.arrival.unit is None:
+        yield "arrival_unit", "the arrival raster names no `unit`, and is read in hours."
+    evacuable = inputs.toolkit.rules(variant).mortality.evacuable
+    if scenario.evacuated_share is not None or (evacuable and not evacuable(exposure.water).any()):
+        return
+    unknown = np.isnan(arrival_h)
+    if variant.warning is None:
+        yield (
+            "no_evacuation",
+            "nobody evacuates. Give `evacuated_share`, or `warning` and an arrival time.",
+        )
+    elif unknown.any():
+        yield (
+            "no_evacuation",
+            f"the arrival time is unknown{_where(unknown)}, so nobody there evacuates. Give `arrival_h`, or "
+            "an `arrival` raster that covers the wet ground.",
+        )
+    if variant.warning and (arrival_h < 0).any():
+        yield (
+            "arrival_before_breach",
+            "some zones are wet before the breach begins, and have that much less time to leave.",
+        )
+    timed_by = [inputs.study.variants[name].scenario for name in scenario.sources] or [scenario]
+    unset = any(each.arrival and each.breach_start_h is None for each in timed_by)
+    if variant.warning and scenario.arrival_h is None and unset:
+        yield (
+            "breach_start_assumed",
+            "the breach is taken to begin at time 0 of the arrival raster. If it begins later, "
+            "too many people get away. Give `breach_start_h`.",
+        )
+
+
+def _of_study(inputs: Inputs, findings: Findings) -> None:
+    study = inputs.study
+    for name in sorted(inputs.inventory.unknown):
+        findings.warn(
+            "value_not_given",
+            f"`{name}` is not given, so that damage is left blank and no total includes it.",
+        )
+    if derived := [f'"{name}"' for name, each in study.variants.items() if each.is_derived]:
+        findings.note(
+            "derived_scenarios",
+            f"Derived, not modelled as they stand: {listing(derived, most=30)}.",
+        )
+    if study.asset_layer[1].floor_height is None and not inputs.stock.floor_height_m.any():
+        findings.note(
+            "no_floor_height",
+            "No `floor_height` is given, so floors are at ground level, which overstates damage.",
+        )
+    added = {name for variant in study.variants.values() for name in variant.populations}
+    if unused := [f'"{name}"' for name in study.populations if name not in added]:
+        findings.warn(
+            "unused_population",
+            f"No scenario counts the population {listing(unused)}. Name it in `add_populations`.",
+        )
+    changing = {variant.option for variant in study.variants.values()}
+    idle = [
+        o.id for o in study.options if (o.scenarios or o.warning_cases) and o.id not in changing
+    ]
+    if idle:
+        findings.warn(
+            "option_without_effect",
+            f"The `scenarios` and `warning_cases` of option {listing(idle)} change no scenario. "
+            "Check that a scenario uses what the option changes.",
+        )
+    if study.synthetic:
+        findings.note("synthetic", "This study's data are synthetic. They describe no real place.")

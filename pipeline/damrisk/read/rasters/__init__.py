@@ -1,0 +1,1 @@
+"""Rasters: their headers, their cells, and their faults."""

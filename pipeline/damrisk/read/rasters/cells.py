@@ -1,0 +1,153 @@
+"""Reads a window of a raster, and tells values from the many ways of writing "no value"."""
+
+import math
+import threading
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from damrisk.read.rasters.grid import Window
+from damrisk.read.rasters.info import RasterInfo
+from damrisk.read.rasters.opening import Dataset, open_dataset, reading
+from damrisk.read.rasters.screening import LEVELS, Tally
+from damrisk.records import Bools
+from damrisk.study.flood import RASTER_QUANTITIES
+from damrisk.units import TO_SI, UnitSystem, default_unit
+
+Values = NDArray[np.floating[Any]]
+
+FLOAT32_STEP = float(np.finfo(np.float32).eps)
+_HUGE = 1e30  # nodata beyond this is seldom written with all its digits
+# Nothing but a level is this negative, so such a value marks a cell as empty.
+_LOWEST_VALUE = -99.0
+_LOWEST_LEVEL_M = -500.0  # below the Dead Sea's shore, the lowest land
+_LEVEL_MARKS = (-999.0, -9999.0)
+
+
+class Cells(NamedTuple):
+    """`values` are in the raster's own unit, and mean nothing where not `known`."""
+
+    values: Values
+    known: Bools
+    beyond: Bools | None  # the raster does not reach these cells; None if it reaches all
+
+
+@dataclass(frozen=True)
+class RawCells:
+    values: Values
+    unmasked: Bools | None
+    beyond: Bools | None
+
+
+class CellReader:
+    """One raster of a flood. Any thread may read; each gets a dataset of its own."""
+
+    def __init__(self, info: RasterInfo, role: str, units: UnitSystem) -> None:
+        quantity = RASTER_QUANTITIES[role]
+        self.info = info
+        self.role = role
+        self.unit = info.source.unit or default_unit(quantity, units)
+        self.to_si = TO_SI[quantity][self.unit]
+        self.copy: Path | None = None  # a tiled copy, to be read in its place
+        self.dtype = np.float32 if np.can_cast(info.dtype, np.float32) else np.float64
+        self._datasets: dict[int, Dataset] = {}
+
+    def close(self) -> None:
+        while self._datasets:
+            self._datasets.popitem()[1].close()
+
+    def new_tally(self) -> Tally:
+        return Tally(self.role, self.to_si)
+
+    def read(self, window: Window, tally: Tally) -> Cells:
+        return self.decode(self.read_raw(window), tally)
+
+    def read_raw(self, window: Window) -> RawCells:
+        row, column, height, width = window
+        span = ((row, row + height), (column, column + width))
+        band = self.info.source.band
+        with reading(self.info.place):
+            dataset = self._dataset()
+            values = dataset.read(band, window=span, out_dtype=self.dtype)
+            unmasked = dataset.read_masks(band, window=span) > 0 if self.info.masked else None
+        return RawCells(values, unmasked, self._between_tiles(window))
+
+    def decode(self, raw: RawCells, tally: Tally) -> Cells:
+        """Apply nodata, mask, scale and offset, and add what is found to the tally."""
+        info, values = self.info, raw.values
+        known = _other_than(values, math.nan if info.nodata is None else info.nodata)
+        if info.source.nodata is not None:
+            known &= _other_than(values, info.source.nodata)
+        if raw.unmasked is not None:
+            known &= raw.unmasked
+        if raw.beyond is not None:
+            known &= ~raw.beyond
+        if (info.scale, info.offset) != (1, 0):
+            values = np.where(known, values, np.float64(0)) * info.scale + info.offset
+        if known.any():
+            self._screen(raw.values, values, known, tally)
+        return Cells(values, known, raw.beyond)
+
+    def _screen(self, stored: Values, values: Values, known: Bools, tally: Tally) -> None:
+        """Take NaN and undeclared nodata out of `known`, and tally the rest."""
+        # With an offset, packed integers use their whole range, and -9999 is a value like any.
+        marked = stored if self.info.offset == 0 and self.info.scale > 0 else values
+        found = values[known]
+        marks = found if marked is values else marked[known]
+        if not marks.min() > _LOWEST_VALUE:
+            known &= ~np.isnan(values)
+            empty = known & self._is_mark(marked, values)
+            tally.add_undeclared(marked[empty])
+            known &= ~empty
+            found = values[known]
+            marks = found if marked is values else marked[known]
+        tally.add(found, marks)
+
+    def _is_mark(self, marked: Values, values: Values) -> Bools:
+        if self.role not in LEVELS:
+            return marked <= _LOWEST_VALUE
+        lowest_integer = np.iinfo(np.int16).min
+        too_low = values < _LOWEST_LEVEL_M / self.to_si
+        return too_low | np.isin(marked, (*_LEVEL_MARKS, lowest_integer))
+
+    def _between_tiles(self, window: Window) -> Bools | None:
+        """A VRT gives nodata or 0 where it has no tile, yet nothing is known there."""
+        if self.info.footprints is None:
+            return None
+        gaps = None
+        for x, y, width, height in self.info.footprints:
+            top, left = round(y) - window.row, round(x) - window.column
+            bottom, right = round(y + height) - window.row, round(x + width) - window.column
+            if top <= 0 and left <= 0 and bottom >= window.height and right >= window.width:
+                return None
+            if top < window.height and left < window.width and bottom > 0 and right > 0:
+                if gaps is None:
+                    gaps = np.ones(window[2:], bool)
+                gaps[max(top, 0) : bottom, max(left, 0) : right] = False
+        return np.ones(window[2:], bool) if gaps is None else gaps if gaps.any() else None
+
+    def _dataset(self) -> Dataset:
+        thread = threading.get_ident()
+        if thread not in self._datasets:
+            original = (self.info.source.path, self.info.variable)
+            self._datasets[thread] = (
+                open_dataset(self.copy) if self.copy else open_dataset(*original)
+            )
+        return self._datasets[thread]
+
+
+def _other_than(values: Values, nodata: float) -> Bools:
+    if abs(nodata) >= _HUGE:
+        return values < _HUGE if nodata > 0 else values > -_HUGE
+    other: Bools = values == values if math.isnan(nodata) else values != values.dtype.type(nodata)
+    return other
+
+
+def deeper_than(cells: Cells, depth: float) -> Bools:
+    """A float32 cell that holds 0.1 holds a little more, and is still not deeper than 0.1."""
+    if not cells.known.any():
+        return cells.known
+    return cells.known & (cells.values > depth * (1 + FLOAT32_STEP))

@@ -1,0 +1,1 @@
+"""Maps for the web page and for print."""

@@ -1,0 +1,1 @@
+"""Putting a whole result in the output folder, or none of it."""
