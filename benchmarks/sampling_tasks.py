@@ -38,23 +38,25 @@ def decode(folder: Path) -> Report:
 
 
 def exactextract(folder: Path) -> Report:
-    """Mean and maximum, raster-sequential. Each process takes half of the scenarios."""
-    scenarios = scenarios_in(folder)
-    shares = [scenarios[worker::WORKERS] for worker in range(WORKERS)]
+    """Mean and maximum, raster-sequential. Each process takes the parcels of half the area.
+
+    That is the quicker way to split it: by scenario, each would work out every parcel's coverage.
+    """
     with ProcessPoolExecutor(WORKERS) as pool:
-        reports = list(pool.map(_extract, [folder] * WORKERS, shares))
+        reports = list(pool.map(_extract, [folder] * WORKERS, range(WORKERS)))
     return {
         name: (max if name == "work_s" else sum)(r[name] for r in reports) for name in reports[0]
     }
 
 
-def _extract(folder: Path, scenarios: list[dict[str, Path]]) -> Report:
+def _extract(folder: Path, worker: int) -> Report:
     import geopandas as gpd
     from exactextract import exact_extract
 
     parcels = gpd.read_file(folder / "parcels.gpkg", use_arrow=True, columns=[])
+    parcels = parcels.iloc[len(parcels) * worker // WORKERS : len(parcels) * (worker + 1) // WORKERS]
     start = time.perf_counter()
-    paths = [str(path) for scenario in scenarios for path in scenario.values()]
+    paths = [str(path) for scenario in scenarios_in(folder) for path in scenario.values()]
     table = exact_extract(
         paths, parcels, ["mean", "max"], strategy="raster-sequential", output="pandas"
     )

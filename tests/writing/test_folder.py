@@ -199,6 +199,7 @@ def test_a_doctored_list_removes_nothing_outside(out):
     assert (out.parent / "outside.csv").exists()
 
 
+@pytest.mark.parametrize("way", ["exchange"], indirect=True)
 def test_a_file_saved_during_the_exchange_is_kept(out, way, monkeypatch):
     apply = exchange._apply
 
@@ -206,8 +207,6 @@ def test_a_file_saved_during_the_exchange_is_kept(out, way, monkeypatch):
         put(out, {f"late/{len(list(out.glob('late/*')))}.txt": "saved"})
         apply(change, staging, folder)
 
-    if way == "moves":
-        pytest.skip("moves never hide the folder")
     monkeypatch.setattr(exchange, "_apply", save_meanwhile)
     publish(out, NEW)
     assert list(contents(out / "late").values()) == ["saved", "saved"]

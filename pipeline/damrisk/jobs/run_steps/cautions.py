@@ -61,8 +61,8 @@ def _of_velocity(exposure: Exposure) -> Iterator[Caution]:
     if unknown.any():
         yield (
             "no_velocity",
-            f"the velocity is unknown{_where(unknown)}, so no building there collapses and mortality rests "
-            "on depth alone. Deaths and damage may be too low. Give `velocity`.",
+            f"the velocity is unknown{_where(unknown)}, so no building there collapses and "
+            "mortality rests on depth alone. Deaths and damage may be too low. Give `velocity`.",
         )
 
 
@@ -82,8 +82,8 @@ def _of_evacuation(inputs: Inputs, variant: Variant, exposure: Exposure) -> Iter
     elif unknown.any():
         yield (
             "no_evacuation",
-            f"the arrival time is unknown{_where(unknown)}, so nobody there evacuates. Give `arrival_h`, or "
-            "an `arrival` raster that covers the wet ground.",
+            f"the arrival time is unknown{_where(unknown)}, so nobody there evacuates. "
+            "Give `arrival_h`, or an `arrival` raster that covers the wet ground.",
         )
     if variant.warning and (arrival_h < 0).any():
         yield (
