@@ -54,7 +54,9 @@ def _extract(folder: Path, worker: int) -> Report:
     from exactextract import exact_extract
 
     parcels = gpd.read_file(folder / "parcels.gpkg", use_arrow=True, columns=[])
-    parcels = parcels.iloc[len(parcels) * worker // WORKERS : len(parcels) * (worker + 1) // WORKERS]
+    parcels = parcels.iloc[
+        len(parcels) * worker // WORKERS : len(parcels) * (worker + 1) // WORKERS
+    ]
     start = time.perf_counter()
     paths = [str(path) for scenario in scenarios_in(folder) for path in scenario.values()]
     table = exact_extract(

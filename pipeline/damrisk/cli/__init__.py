@@ -1,5 +1,7 @@
 """The `damrisk` command. Each module here is a thin call to one public function."""
 
+import atexit
+import gc
 import sys
 from typing import Annotated
 
@@ -7,6 +9,8 @@ import typer
 
 import damrisk
 from damrisk.cli import afc, batch, check, demo, ead, explain, init, methods, qgis, run
+
+OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
 app = typer.Typer(
     add_completion=False,
@@ -47,6 +51,10 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if reconfigure := getattr(stream, "reconfigure", None):
             reconfigure(errors="backslashreplace")
+    # Imports and parcels make a million objects that live to the end. Searching them for garbage
+    # time and again, and once more on exit, would take a tenth of a run.
+    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)
     try:
         app(prog_name="damrisk")
     except damrisk.DamriskError as error:

@@ -1,5 +1,6 @@
 """Which people and property the water reaches."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -26,6 +27,16 @@ class Exposure:
     zone: Ints  # each piece's place among the wet zones
     parcel: Ints
     share: Floats  # of its parcel, exposed or not
+
+
+def among_wet_zones(exposures: Mapping[str, Exposure]) -> tuple[dict[str, Exposure], int]:
+    """The same, with zones numbered among those that any of them wets; and how many those are."""
+    zones = np.unique(np.concatenate([each.wet for each in exposures.values()]))
+    renumbered = {
+        name: replace(each, wet=np.searchsorted(zones, each.wet))
+        for name, each in exposures.items()
+    }
+    return renumbered, len(zones)
 
 
 def expose(flood: Flood, pieces: Pieces, stock: Buildings, *, whole: bool) -> Exposure:

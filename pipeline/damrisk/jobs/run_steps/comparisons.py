@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from damrisk.consequence.exposure import among_wet_zones
 from damrisk.findings import Findings
 from damrisk.jobs.run_steps.assessment import Assessment
 from damrisk.jobs.run_steps.impacts import assess_all, by_option
@@ -19,13 +20,12 @@ WORST_ZONES = 3
 
 
 def method_comparison(inputs: Inputs, assessment: Assessment) -> pd.DataFrame:
-    exposures, impacts = assessment.exposures, assessment.impacts
+    exposures, zones = among_wet_zones(assessment.exposures)
     toolkit, variants = inputs.toolkit, inputs.study.variants
-    zones = len(assessment.floods.zoning.ids)
     rows = []
     for method in (*MORTALITY_METHODS, *toolkit.own_mortality):
         used = method == toolkit.method
-        each = impacts if used else assess_all(inputs, exposures, zones, method=method)
+        each = assessment.impacts if used else assess_all(inputs, exposures, zones, method=method)
         for order, (name, impact) in enumerate(each.items()):
             notes = assumptions(method, inputs, variants[name], exposures.get(name))
             rows.append((order, name, method, impact.total.fatalities, used, " ".join(notes)))

@@ -1,14 +1,14 @@
 """Monte Carlo over a study's errors. It works on the samples, and reads no raster."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cache, cached_property
 
 import numpy as np
 
 from damrisk.consequence.draws import Draw
 from damrisk.consequence.evacuation import Evacuation
-from damrisk.consequence.exposure import Exposure
+from damrisk.consequence.exposure import Exposure, among_wet_zones
 from damrisk.consequence.impact import Visitors
 from damrisk.consequence.losses import Losses, assess
 from damrisk.jobs.run_steps.impacts import by_option, impacts_of, outcomes_of, visitors_of
@@ -36,11 +36,7 @@ class Simulation:
 
     def __init__(self, inputs: Inputs, exposures: Mapping[str, Exposure]) -> None:
         self.inputs = inputs
-        self._zones = np.unique(np.concatenate([each.wet for each in exposures.values()]))
-        self._exposures = {
-            name: replace(each, wet=np.searchsorted(self._zones, each.wet))
-            for name, each in exposures.items()
-        }
+        self._exposures, self._zones = among_wet_zones(exposures)
 
     @cached_property
     def exposed_parcels(self) -> Ints:
@@ -53,7 +49,7 @@ class Simulation:
         def losses(name: str) -> Losses:
             exposure = draw.exposure(self._exposures[name])
             rules = toolkit.rules(study.variants[name], graham_quantile=draw.graham_quantile)
-            return assess(exposure, draw.rules(rules)).spread(exposure.wet, len(self._zones))
+            return assess(exposure, draw.rules(rules)).spread(exposure.wet, self._zones)
 
         def visitors(population: Population, evacuation: Evacuation) -> Visitors:
             mortality = min(population.mortality * draw.mortality_factor, 1)

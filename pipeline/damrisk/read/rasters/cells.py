@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from damrisk.read.rasters.blocks import stored_bytes
 from damrisk.read.rasters.grid import Window
 from damrisk.read.rasters.info import RasterInfo
 from damrisk.read.rasters.opening import Dataset, open_dataset, reading
@@ -25,6 +26,8 @@ _HUGE = 1e30  # nodata beyond this is seldom written with all its digits
 _LOWEST_VALUE = -99.0
 _LOWEST_LEVEL_M = -500.0  # below the Dead Sea's shore, the lowest land
 _LEVEL_MARKS = (-999.0, -9999.0)
+_WATER = ("depth", "water_level")
+_DRY_WINDOWS_KEPT = 4
 
 
 class Cells(NamedTuple):
@@ -54,8 +57,10 @@ class CellReader:
         self.copy: Path | None = None  # a tiled copy, to be read in its place
         self.dtype = np.float32 if np.can_cast(info.dtype, np.float32) else np.float64
         self._datasets: dict[int, Dataset] = {}
+        self._dry: dict[object, tuple[Cells, Tally]] = {}  # by size and stored bytes
 
     def close(self) -> None:
+        self._dry.clear()
         while self._datasets:
             self._datasets.popitem()[1].close()
 
@@ -63,7 +68,21 @@ class CellReader:
         return Tally(self.role, self.to_si)
 
     def read(self, window: Window, tally: Tally) -> Cells:
-        return self.decode(self.read_raw(window), tally)
+        """Most of a flood's grid is dry, and a dry window is decoded only the first time."""
+        stored = None
+        if self.role in _WATER and self.copy is None:
+            with reading(self.info.place):
+                stored = stored_bytes(self._dataset(), self.info, window)
+        if stored is None:
+            return self.decode(self.read_raw(window), tally)
+        if (seen := self._dry.get((window[2:], stored))) is None:
+            own = self.new_tally()
+            seen = self.decode(self.read_raw(window), own), own
+            is_dry = not own.known or (self.role == "depth" and not own.positive)
+            if is_dry and len(self._dry) < _DRY_WINDOWS_KEPT:
+                self._dry[window[2:], stored] = seen
+        tally.merge(seen[1])
+        return seen[0]
 
     def read_raw(self, window: Window) -> RawCells:
         row, column, height, width = window
