@@ -97,6 +97,7 @@ class DamageCurve:
     contents: Floats
     structure_sd: Floats  # 0 where none is published
     contents_sd: Floats
+    is_own: bool = False  # from the user's table
 
 
 @dataclass(frozen=True)

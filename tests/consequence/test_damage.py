@@ -135,3 +135,9 @@ def test_a_bad_damage_curve_is_refused(tmp_path, rows, complaint):
     write(tmp_path / "own.csv", f"depth_m,structure_pct\n{rows}\n")
     with pytest.raises(damrisk.InputError, match=complaint):
         damage(tmp_path, [1], "", model='damage_curves = "own.csv"')
+
+
+def test_own_curves_that_no_parcel_takes_are_pointed_out(tmp_path):
+    write(tmp_path / "own.csv", "occupancy,depth_m,structure_pct\nhut,0,0\nhut,2,50\n")
+    damage(tmp_path, [1], "AGR1", model='damage_curves = "own.csv"')
+    assert '"hut"' in said(damrisk.run(tmp_path / "study.toml"), "unused_damage_curve")

@@ -70,13 +70,15 @@ def population_sections(case: Case, name: str) -> Iterator[Section]:
 
 def laid_out(heading: Iterable[str], sections: Iterable[Section]) -> str:
     lines = [line for text in heading for line in textwrap.wrap(text, WIDTH)]
-    for title, steps in sections:
+    for title, each in sections:
+        steps = list(each)
+        width = max([LABEL_WIDTH, *(min(len(label), 2 * LABEL_WIDTH) for label, _ in steps)])
         body = [
             textwrap.fill(
                 text,
                 WIDTH,
-                initial_indent=f"  {label:<{LABEL_WIDTH}} ",
-                subsequent_indent=" " * (LABEL_WIDTH + 3),
+                initial_indent=f"  {label:<{width}} ",
+                subsequent_indent=" " * (width + 3),
                 break_on_hyphens=False,
                 break_long_words=False,
             )

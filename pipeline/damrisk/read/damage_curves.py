@@ -1,5 +1,7 @@
 """Depth-damage curves, built in or the user's, through one reader."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from damrisk.errors import InputError
@@ -20,7 +22,8 @@ def read_damage_curves(
 ) -> dict[str, DamageCurve]:
     """Curves by occupancy. The user's add to USACE's, unless their one curve serves all."""
     if isinstance(choice, TableSource):
-        own = _curves(read_table(choice, key, findings), units)
+        typed = _curves(read_table(choice, key, findings), units)
+        own = {name: replace(curve, is_own=True) for name, curve in typed.items()}
         if EVERY_OCCUPANCY in own:
             return own
         replaced = {name.casefold() for name in own}
@@ -54,7 +57,7 @@ def _curves(table: Table, units: UnitSystem) -> dict[str, DamageCurve]:
         rows = np.searchsorted(table.row_numbers, group.row_numbers)
         for column, percent in zip(columns, percents, strict=True):
             _check(group, column, percent[rows])
-        curves[name] = DamageCurve(depth_m[rows], *shares[:, rows])
+        curves[name] = DamageCurve(depth_m[rows], shares[0, rows], shares[1, rows], shares[2, rows], shares[3, rows])
     return curves
 
 

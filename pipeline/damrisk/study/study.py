@@ -108,12 +108,29 @@ class Study(StudyFile, RiskKeys):
         return self
 
     @model_validator(mode="after")
+    def _tree_is_within_limits(self) -> Self:
+        loads = self.loads.values()
+        branches = sum(map(len, [*self.nodes.values(), *(load.modes for load in loads)]))
+        ranges = sum(len(load.ranges) or 1 for load in loads)
+        for count, limit, what in (
+            (len(self.options), limits.OPTIONS, "options"),
+            (branches, limits.TREE_BRANCHES, "modes and branches in the event tree"),
+            (
+                branches * ranges * (len(self.options) or 1),
+                limits.TREE_EVALUATIONS,
+                "branches times load ranges times options",
+            ),
+        ):
+            if count > limit:
+                raise ValueError(
+                    f"{count:,} {what} is over the limit of {limit:,}. Split the study."
+                )
+        return self
+
+    @model_validator(mode="after")
     def _scenarios_fit_together(self) -> Self:
         refuse_repeats([scenario.id for scenario in self.scenarios], "scenarios")
         refuse_repeats([option.id for option in self.options], "options")
-        changing = sum(bool(o.scenarios or o.warning_cases) for o in self.options)
-        if len(self.scenarios) > limits.SCENARIOS or changing > limits.SCENARIOS:
-            raise ValueError(f"there are over {limits.SCENARIOS:,} scenarios. Split the study.")
         if len(self.variants) > limits.SCENARIOS:
             raise ValueError(
                 f"with those that options change there are over {limits.SCENARIOS:,} scenarios. "

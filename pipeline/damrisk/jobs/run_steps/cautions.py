@@ -133,5 +133,14 @@ def _of_study(inputs: Inputs, findings: Findings) -> None:
             f"The `scenarios` and `warning_cases` of option {listing(idle)} change no scenario. "
             "Check that a scenario uses what the option changes.",
         )
+    own = inputs.toolkit.own_curves
+    used = {inputs.toolkit.curves.names[each] for each in np.unique(inputs.stock.curve[:-1])}
+    if spare := [f'"{name}"' for name in own if name not in used]:
+        report = findings.warn if len(spare) == len(own) else findings.note
+        report(
+            "unused_damage_curve",
+            f"No parcel has the occupancy of your damage curves {listing(spare)}. Check the "
+            "codes, and `occupancy` or `default_occupancy`.",
+        )
     if study.synthetic:
         findings.note("synthetic", "This study's data are synthetic. They describe no real place.")

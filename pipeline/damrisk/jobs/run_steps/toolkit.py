@@ -42,6 +42,7 @@ class Toolkit:
     own_table: tuple[str, Floats] | None  # what the user's rates are against, and its values
     collapse: collapse.Collapse
     curves: DamageCurves
+    own_curves: list[str]  # the occupancies of the user's own
     warnings: dict[str, evacuation.Evacuation]  # by the case's content, as options vary it
 
     def rules(
@@ -112,7 +113,10 @@ def read_toolkit(
     key = f"{place}: [model]"
     curves = read_damage_curves(model.damage_curves, f"{key} damage_curves", units, findings)
     collapses = _read_collapse(model.collapse, f"{key} collapse", units, findings)
-    return Toolkit(model, method, own, own_table, collapses, DamageCurves(curves), warnings)
+    own_curves = [name for name, curve in curves.items() if curve.is_own]
+    return Toolkit(
+        model, method, own, own_table, collapses, DamageCurves(curves), own_curves, warnings
+    )
 
 
 def _from_function(function: MortalityFunction) -> mortality.Mortality:
