@@ -122,6 +122,11 @@ def test_a_flood_held_by_a_fuse_plug_is_sized_by_its_inflow(tmp_path):
         ("storage.csv", "level_m,storage_ml\n100,9\n101,5\n120,7200\n", 'row 3, column "storage'),
         ("q0.csv", "time,q\n0,0\n1,9\n9,0\n", "has no unit"),
         ("q0.csv", "time_h,storm,Level\n0,0,100\n1,9,101\n9,0,100\n", "not sound like an inflow"),
+        ("q0.csv", "time_h,q,Time 2,r\n0,0,0,0\n1,9,2,9\n9,0,0,0\n", "not sound like an inflow"),
+        *(
+            ("q0.csv", f"time_h,6 h {unit}\n0,0\n1,9\n9,0\n", "unit that is not known")
+            for unit in ("kcfs", "(GL/d)", "ML/h", "(L/s)", "m3/h", "(ML)", "cfs or ML/d")
+        ),
         ("q0.csv", "time_h,q\n0,0\n1,90\n", "still rising"),
         ("q0.csv", "time_h,q\n0,0\n1,\n2,9\n9,0\n", "row 3.*blank"),
         ("q0.csv", "time_h,q\n0,0\n9,0\n", "holds no flood"),
@@ -147,3 +152,19 @@ def test_faulty_tables(tmp_path, file, content, message):
 def test_floods_that_cannot_serve(tmp_path, floods, message):
     with pytest.raises(damrisk.InputError, match=message):
         assess(tmp_path, floods)
+
+
+@pytest.mark.parametrize(
+    ("names", "per_m3_s"),
+    [
+        (["6 h", "6 h (m³/s)", "m^3/sec 6 h", "pattern 3"], 1),
+        (["6hML/d", "ML/day 6 h", "flow_ml_d_6h", "6 h (ML per day)"], 86.4),
+        (["PeakCFS", "cfs_6h", "6 h (ft³/s)", "6 h cusecs"], 35.3147),
+    ],
+)
+def test_a_storms_unit_is_read_anywhere_in_its_name(tmp_path, names, per_m3_s):
+    study = write_study(tmp_path, "fallback", DAM, {1e-5: 250})
+    rows = [f"{hour}" + f",{flow * per_m3_s}" * 4 for hour, flow in ((0, 0), (1, 250), (9, 0))]
+    (tmp_path / "q0.csv").write_text("\n".join([",".join(["time_h", *names]), *rows]), "utf-8")
+    peaks = damrisk.afc(study).tables["storms"]["peak_inflow_m3_s"]
+    assert list(peaks) == pytest.approx([250] * 4, rel=1e-5)

@@ -41,6 +41,13 @@ def test_linear_reservoir_matches_the_closed_form(lag_h):
     assert volume(routed, routed.outflow_m3_s) + gained == pytest.approx(900 * 3600, rel=1e-6)
 
 
+@pytest.mark.parametrize("lag_h", [1e-3, 1e-5])
+def test_a_small_pond_does_not_overshoot_a_flood_that_starts_high(lag_h):
+    flood = Hydrograph("long", np.array([0.0, 100, 300]), np.array([250.0, 280, 0]))
+    # So small a pond lets out what comes in, and 280 m3/s stands 2.8 m high.
+    assert route(linear(lag_h), flood).peak_level_m == pytest.approx(2.8, rel=1e-4)
+
+
 def test_a_weir_matches_an_independent_integrator():
     levels, storage = np.array([0.0, 1, 3, 6]), np.array([0.0, 5e5, 2e6, 6e6])
     pool = Reservoir(levels, storage, (Outlet("weir", *weir_rating(0.3, 30, 1.7, 6)),), 0.0)

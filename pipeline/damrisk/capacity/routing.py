@@ -11,6 +11,7 @@ from damrisk.records import Floats
 
 HOUR_S = 3600.0
 FEWEST_STEPS, MOST_STEPS = 2_000, 20_000
+STARTING_STEPS = 100
 SCALE_TOLERANCE = 1e-7
 LARGEST_SCALE = 1e9
 
@@ -183,7 +184,13 @@ def _steps(reservoir: Reservoir, inflow: Hydrograph) -> Floats:
     count = min(max(FEWEST_STEPS, ceil((end - start) * HOUR_S * quickest_per_s)), MOST_STEPS)
     gaps = np.diff(inflow.time_h)
     place = np.concatenate([[0], np.cumsum(np.ceil(gaps / (end - start) * count))])
-    return np.asarray(np.interp(np.arange(place[-1] + 1), place, inflow.time_h))
+    time_h = np.interp(np.arange(place[-1] + 1), place, inflow.time_h)
+    lags = (time_h[1] - start) * HOUR_S * quickest_per_s
+    if lags > 2 and inflow.flow_m3_s[0] > 0:
+        # Steps this long would ring after the jump from rest, so the first ones grow from the lag.
+        growing = np.cumsum(np.geomspace(1 / lags, 1, STARTING_STEPS)) * (time_h[1] - start)
+        time_h = np.union1d(time_h, np.minimum(start + growing, end))
+    return np.asarray(time_h)
 
 
 def scale_to_reach(reservoir: Reservoir, inflow: Hydrograph, level_m: float) -> float:

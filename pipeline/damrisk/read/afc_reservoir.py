@@ -18,7 +18,16 @@ from damrisk.units import FOOT_M
 
 VOLUMES_M3 = {"ML": 1e3, "m3": 1.0, "GL": 1e6}
 FLOWS_M3_S = {"m3/s": 1.0, "ML/d": 1e3 / 86_400, "ML/day": 1e3 / 86_400, "cfs": FOOT_M**3}
-NOT_INFLOW = re.compile("outflow|level|stage|elev|rain|stor(?!m)|volume|date|index", re.IGNORECASE)
+NOT_INFLOW = re.compile(
+    "outflow|level|stage|elev|rain|stor(?!m)|volume|date|time|index", re.IGNORECASE
+)
+# Spellings within a storm's name, once its punctuation has become spaces.
+STORM_UNITS = {
+    "m3/s": re.compile(r"m ?3 ?(per )?s(ec|econd)?\b|cumecs?\b"),
+    "ML/d": re.compile(r"ml ?(per )?d(ay)?\b"),
+    "cfs": re.compile(r"(?<![^a-z]k)(cfs|cusecs?|ft ?3 ?(per )?s(ec|econd)?)\b"),
+}
+OTHER_UNIT = re.compile(r"(?<![a-z])(kcfs|[kmg]l|l ?(per )?s|m3|ft3|mgd|gpm|ac(re)? ft)\b")
 MOST_ROWS = 100_000
 MOST_STORMS = 200
 
@@ -170,7 +179,18 @@ def _hydrograph(table: Table, name: str, time_h: Floats) -> Hydrograph:
     if np.isnan(flow[:end]).any():
         place = table.place(int(np.argmax(np.isnan(flow))), name)
         raise InputError(f"{place}: it is blank, but the storm goes on. Fill in the flow.")
-    units = [
-        factor for unit, factor in FLOWS_M3_S.items() if _letters(name).endswith(_letters(unit))
-    ]
-    return Hydrograph(name, time_h[:end], flow[:end] * (units[0] if units else 1.0))
+    return Hydrograph(name, time_h[:end], flow[:end] * _storm_unit_m3_s(table, name))
+
+
+def _storm_unit_m3_s(table: Table, name: str) -> float:
+    """A name with no unit means m3/s, so one that has a unit must never pass for it."""
+    words, units = " " + re.sub(r"[\W_]+", " ", name.casefold().replace("³", "3")), []
+    for unit, spelling in STORM_UNITS.items():
+        words, count = spelling.subn(" ", words)
+        units += [unit] if count else []
+    if len(units) > 1 or OTHER_UNIT.search(words):
+        raise InputError(
+            f'{table.key}: {table.name}: column "{name}" names a unit that is not known, or two. '
+            "Give the flows in m3/s, ML/d or cfs, and put that unit in the name."
+        )
+    return FLOWS_M3_S[units[0]] if units else 1.0
