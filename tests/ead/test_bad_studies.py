@@ -161,3 +161,13 @@ def test_a_record_of_peaks_is_fitted_and_its_oddities_told(tmp_path):
     assert "row 2:" in found["low_peaks_set_aside"]
     assert "row 23:" in found["high_outlier"]
     assert list(results.tables["observations"]["discharge_m3_s"]) == pytest.approx(flows[::-1])
+
+
+def test_a_historic_peak_fitted_as_an_ordinary_year_is_told(tmp_path):
+    codes = ['"2,7"', "2", *[""] * 10]
+    rows = "".join(f"{9000 - 500 * year},{code}\n" for year, code in enumerate(codes))
+    findings = damrisk.ead(
+        write_study(tmp_path, REACH + PEAKS, t=f"peak_va,peak_cd\n{rows}")
+    ).findings
+    (message,) = findings.loc[findings["code"] == "coded_peaks", "message"]
+    assert "row 2: `peak_cd` 7" in message

@@ -200,3 +200,61 @@ def test_a_tolerance_out_of_reach_is_a_warning(tmp_path, monkeypatch):
     _, results = run(tmp_path, keys, before="sampling.tolerance = 1e-7\n")
     assert "not_converged" in set(results.findings["code"])
     assert results.tables["convergence"]["draws"][0] == 2**13
+
+
+# Discharge is lognormal about 100 m3/s, and damage begins at 200 m3/s.
+RIVER = (
+    "frequency = { log_mean = 2, log_sd = 0.3, skew = 0, record_years = 1e6 }\n"
+    "damage = { stage = [2, 50], damage = [0, 48000] }\n"
+)
+RATING = "rating = { discharge = [0, 5000], stage = [0, 50] }\n"
+LEVEE = NORMAL_STAGE + RAMP + "levee.top = 18\nlevee."
+
+
+def test_a_reservoir_lets_out_no_more_than_comes_in_below_its_table(tmp_path):
+    transform = "transform = { inflow = [400, 800, 5000], outflow = [260, 260, 4500] }"
+    row, _ = run(tmp_path, RIVER + RATING + transform)
+    assert row["annual_exceedance"] == pytest.approx(stats.norm.sf(np.log10(2) / 0.3), rel=0.005)
+
+
+@pytest.mark.parametrize(
+    ("table", "keys", "late", "early"),
+    [
+        ("rating", RIVER + "rating = { discharge = [@, 5000], stage = [@e-2, 50] }", 600, 0),
+        (
+            "transform",
+            RIVER + RATING + "transform = { inflow = [@, 5000], outflow = [@, 5000] }",
+            600,
+            100,
+        ),
+        ("ponding", LEVEE + "ponding = { exterior = [@, 32], interior = [@, 32] }", 15, 12),
+        (
+            "interior",  # the extension is dry, so it hides damage and adds none
+            LEVEE + "non_failure_point = 13\nlevee.failure_point = 17\n"
+            "levee.interior = { exterior = [@, 19, 32], interior = [12, 19, 32] }",
+            18,
+            13,
+        ),
+        (
+            "interior of closure 1",
+            LEVEE + 'closures = [{ name = "road", sill = 13, failure_probability = 0.1, '
+            "interior = { exterior = [@, 32], interior = [12, 32] } }]",
+            16,
+            13,
+        ),
+    ],
+)
+def test_results_that_rest_below_a_tables_first_row_are_told(tmp_path, table, keys, late, early):
+    def said(first_row):
+        findings = run(tmp_path, keys.replace("@", str(first_row)))[1].findings
+        return " ".join(findings.loc[findings["code"] == "below_tables", "message"])
+
+    assert f"%, {table})" in said(late)
+    assert not said(early)
+
+
+def test_sequences_that_count_the_same_few_floods_have_not_converged(tmp_path):
+    # At 2^19 years each sequence holds one flood over the top, which is 3.6% too few.
+    keys = LEVEE + "ponding = { exterior = [12, 32], interior = [12, 32] }"
+    row, _ = run(tmp_path, keys, before='[sampling]\nmethod = "annual_flood"\n')
+    assert row["annual_exceedance"] == pytest.approx(above(18), rel=0.01)

@@ -56,6 +56,31 @@ class Analysis:
             self.functions.share_above(np.array([self.condition.first_table_to_end()[1]]))[0]
         )
 
+    def shares_below(self) -> dict[str, float]:
+        """By table: the share of the damage or failures that rests on its downward extension."""
+        sums, levee = self.functions, self.condition.levee
+        stage_m = sums.bands.stage_m
+
+        def share(start_m: float, by_band: Floats) -> float:
+            return float(by_band[stage_m < start_m].sum() / (by_band.sum() or 1))
+
+        failures = sums.band_chance * self.condition.failure_chance(stage_m)
+        shares = {
+            table: max(share(start_m, sums.band_damage), share(start_m, failures))
+            for table, start_m in self.condition.river.table_starts_m().items()
+        }
+        if levee is None:
+            return shares
+        uses = [
+            ("interior", levee.interior, sums.band_chance * levee.breach_chance(stage_m)),
+            ("ponding", levee.ponding, sums.band_damage),
+            *(
+                (f"interior of closure {n}", each.interior, sums.band_chance * each.chance(stage_m))
+                for n, each in enumerate(levee.closures, start=1)
+            ),
+        ]
+        return shares | {name: share(table.curve.x[0], use) for name, table, use in uses if table}
+
 
 def analyse(
     conditions: Iterable[Condition],

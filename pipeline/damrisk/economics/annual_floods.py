@@ -1,7 +1,7 @@
 """Annual-flood sampling (EM 1110-2-1619, Table 2-1): each draw is one year's flood and errors."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -70,8 +70,11 @@ def _outcomes(condition: Condition, stage_m: Floats, draws: Draws) -> Floats:
 
 
 def _averages(sums: Floats, years: int) -> FloodAverages:
+    exceeded = Estimate.from_sums(sums[:, -1], years)
+    # Sequences can all count the same few floods, and still each be out by half a flood.
+    least_error = 0.5 * SEQUENCES**0.5 / years
     return FloodAverages(
         damage=Estimate.from_sums(sums[:, :-1].sum(axis=1), years),
         damage_by_function=sums[:, :-1].sum(axis=0) / years,
-        exceedance=Estimate.from_sums(sums[:, -1], years),
+        exceedance=replace(exceeded, standard_error=max(exceeded.standard_error, least_error)),
     )

@@ -50,6 +50,15 @@ class River:
                 ends["transform"] = self.rating.at(self.transform.curve.y[-1:])
         return {table: float(stage[0]) for table, stage in ends.items()}
 
+    def table_starts_m(self) -> dict[str, float]:
+        """The stage at the first row of each table that does not start from no flow."""
+        if self.rating is None:
+            return {}
+        flows = {"rating": self.rating.known_from_m3_s} if self.rating.known_from_m3_s else {}
+        if self.transform is not None and self.transform.curve.x[0] > 0:
+            flows["transform"] = float(self.transform.curve.y[0])
+        return {table: float(self.rating.at(np.array([q]))[0]) for table, q in flows.items()}
+
 
 @dataclass(frozen=True)
 class Condition:

@@ -70,4 +70,6 @@ class Transfer:
         # A steep last segment must not make a reservoir let out more than comes in.
         if table.y[-1] <= table.x[-1]:
             y = np.where(x > table.x[-1], np.minimum(y, x), y)
+        if table.y[0] <= table.x[0]:  # nor must a flat first one
+            y = np.where(x < table.x[0], np.minimum(y, x), y)
         return y + table.offset(x, error)

@@ -24,6 +24,7 @@ USUAL_EXPONENTS = (1.3, 1.8)  # paragraph 5-2d
 class Rating:
     curve: Curve  # stage in m against discharge in m3/s
     known_to_m3_s: float  # the last row, or the largest gauging
+    known_from_m3_s: float = 0.0  # the first row, or the smallest gauging
     skew: float = 0.0  # of a gamma error; 0 is normal
     gaugings: tuple[tuple[float, float], ...] = ()  # discharge and stage, for display
 

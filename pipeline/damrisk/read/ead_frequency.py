@@ -19,6 +19,8 @@ from damrisk.units import FOOT_M
 
 NOTABLE_DIP = 0.05  # of the curve's range; our own threshold
 BULLETIN = "Interagency Advisory Committee on Water Data (1982), Bulletin 17B"
+# From the qualification codes at the head of USGS's files of annual peaks.
+UNLIKE_PEAKS = {"3": "a dam failure", "6": "a regulated or diverted flow", "7": "a historic peak"}
 
 
 def read_frequency(keys: FrequencyKeys, reading: Reading) -> Frequency:
@@ -92,6 +94,7 @@ def _fitted(keys: FrequencyKeys, source: TableSource, reading: Reading) -> tuple
         axis = Axis("peak_va", FOOT_M**3, minimum=0)  # USGS gives it in cfs
     flows = axis.read(table)
     _refuse_poor_record(table, flows)
+    _note_coded_peaks(table, reading)
     regional = None
     if keys.regional_skew is not None and keys.regional_skew_mse is not None:
         regional = keys.regional_skew, keys.regional_skew_mse
@@ -121,6 +124,18 @@ def _fitted(keys: FrequencyKeys, source: TableSource, reading: Reading) -> tuple
         words += f" (station skew {fit.station_skew:.3f}, weighted with {regional[0]:g})"
     years = keys.record_years or len(flows)
     return replace(fit.curve, record_years=years, peaks_m3_s=tuple(flows)), words
+
+
+def _note_coded_peaks(table: Table, reading: Reading) -> None:
+    codes = table.text("peak_cd") if table.has("peak_cd") else np.array([], dtype=str)
+    for code, meaning in UNLIKE_PEAKS.items():
+        if (coded := np.char.find(codes.astype(str), code) >= 0).any():
+            reading.findings.warn(
+                "coded_peaks",
+                f"{table.name}: {table.rows(coded)}: `peak_cd` {code} marks {meaning}, yet it is "
+                "fitted as an ordinary year. Remove it, or fit the curve in a frequency program "
+                "and give the statistics.",
+            )
 
 
 def _refuse_poor_record(table: Table, flows: Floats) -> None:

@@ -31,13 +31,13 @@ def read_rating(keys: RatingKeys, q100_m3_s: float, reading: Reading) -> Rating:
     gaugings = keys.gaugings and _read_gaugings(keys.gaugings, keys.bankfull_discharge, reading)
     if gaugings and not keys.has_table:
         curve, source = _fit(gaugings, keys.fit or "power", reading)
-        known_to = float(gaugings.discharge_m3_s.max())
+        known = gaugings.discharge_m3_s
     else:
         discharge, stage = reading.discharge(), reading.stage()
         curve = read_curve(
             reading.table(keys, discharge, stage, *stage.error_axes), discharge, stage
         )
-        source, known_to = "A table, extended along its end segments", float(curve.x[-1])
+        source, known = "A table, extended along its end segments", curve.x
     residuals = None
     if gaugings:
         residuals = (gaugings.stage_m - curve.at(gaugings.discharge_m3_s))[gaugings.in_flood]
@@ -54,7 +54,7 @@ def read_rating(keys: RatingKeys, q100_m3_s: float, reading: Reading) -> Rating:
         error += f"; gamma, with skew {skew:.2f}"
     reading.record(f"{source}, with {error}.", "chapter 5")
     seen = zip(gaugings.discharge_m3_s, gaugings.stage_m, strict=True) if gaugings else ()
-    return Rating(curve, known_to, skew, tuple(seen))
+    return Rating(curve, float(known.max()), float(known.min()), skew, tuple(seen))
 
 
 def _read_gaugings(source: TableSource, bankfull: float | None, reading: Reading) -> Gaugings:

@@ -99,6 +99,13 @@ def check_results(analyses: Mapping[Case, Analysis], tolerance: float, findings:
         "or higher rows to the table named.",
     )
     warn(
+        "below_tables",
+        _below_tables,
+        "much of the annual damage or exceedance comes from floods below the first row of a table",
+        "There the table's first segment is extended, which can be far out. Add lower rows to the "
+        "table named.",
+    )
+    warn(
         "damage_every_year",
         _floods_yearly,
         "damage comes in 9 years of 10 or more",
@@ -123,6 +130,11 @@ def check_results(analyses: Mapping[Case, Analysis], tolerance: float, findings:
         "function sampling and annual-flood sampling differ by more than their errors allow",
         "Do not rely on the result, and please report it.",
     )
+
+
+def _below_tables(analysis: Analysis) -> str:
+    shares = analysis.shares_below().items()
+    return "; ".join(f"{percent(share)}, {table}" for table, share in shares if share > LARGE_SHARE)
 
 
 def _floods_yearly(analysis: Analysis) -> bool:
