@@ -16,7 +16,7 @@ from damrisk.jobs.batch_steps import dam as batch_dam
 from damrisk.jobs.batch_steps import local as batch_local
 from makers.parcels import CRS, EAST, NORTH
 from makers.portfolio import csv_files, dam_in_progress, write_dam
-from makers.studies import box, raster_study
+from makers.studies import box, raster_study, table_study
 
 NAME = "=1+1 <script>{{ 3 }}"
 
@@ -109,6 +109,30 @@ def test_a_rerun_skips_only_what_is_finished_and_unchanged(tmp_path, in_process,
     (failed,) = rerun().failed.itertuples()
     assert pd.isna(failed.annual_fatalities)  # its old results are kept, but not served
     assert kept.exists()
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows applies .. before it follows a link")
+def test_an_input_reached_through_a_link_and_back_is_not_served_stale(tmp_path, in_process):
+    study, linked = write_dam(tmp_path / "dam"), write_dam(tmp_path / "shared").parent
+    (linked / "model").mkdir()
+    study.with_name("model").symlink_to(linked / "model")
+    study.write_text(study.read_text().replace('"assets.csv"', '"model/../assets.csv"'))
+    damrisk.batch(study, tmp_path / "out", only="csv")
+    assets = linked / "assets.csv"
+    assets.write_text(assets.read_text().replace(",8,8", ",9,9"))
+    again = damrisk.batch(study, tmp_path / "out", only="csv")
+    assert again.portfolio["annual_fatalities"][0] == pytest.approx(9e-4)
+
+
+def test_a_rank_that_leaves_out_a_scenario_says_so(tmp_path, in_process):
+    water = {"piping": [6], "overtopping": [7]}
+    text = '[[scenarios]]\nid = "piping"\nannual_probability = 1e-6\n'
+    study = table_study(tmp_path / "dam", water, text + '[[scenarios]]\nid = "overtopping"\n')
+    for unchanged in (0, 1):
+        results = damrisk.batch(study, tmp_path / "out", only="csv")
+        assert results.unchanged == unchanged
+        assert "no probability: overtopping" in results.portfolio["message"][0]
+    assert "no probability: overtopping" in (tmp_path / "out/portfolio.html").read_text("utf-8")
 
 
 def test_a_batch_in_which_every_dam_fails_still_says_so(tmp_path, in_process):

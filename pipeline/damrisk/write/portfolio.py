@@ -62,7 +62,7 @@ def portfolio_table(answers: Answers) -> pd.DataFrame:
     for study, answer in answers.items():
         status = "done" if answer["dam"] else answer["state"]
         row = {**(answer["dam"] or {}), "study": study, "status": status}
-        row["message"] = answer["message"]
+        row["message"] = "\n".join(filter(None, [answer["message"], row.get("message")]))
         rows.append(
             [row.get(name, "" if kind == "str" else None) for name, kind in COLUMNS.items()]
         )

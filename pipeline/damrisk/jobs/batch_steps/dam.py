@@ -89,13 +89,23 @@ def _run(task: Task) -> Answer:
     }
     files = [study.parent / name for name in inputs]
     # Without a receipt the dam is merely run again, so no fault here is worth failing it for.
-    with suppress(OSError):
+    with suppress(OSError, InputError):
         edited = any(started_ns <= f.stat().st_mtime_ns <= time.time_ns() for f in [study, *files])
-        if results.folder == folder and not edited:
+        if results.folder == folder and not edited and _are_its_inputs(study, files):
             receipt = {"seal": _seal(task, files, dam), "inputs": inputs, "dam": dam}
             _receipt_path(task).parent.mkdir(exist_ok=True)
             _receipt_path(task).write_text(json.dumps(receipt), encoding="utf-8")
     return {"state": "done", "message": results.notice or "", "dam": dam}
+
+
+def _are_its_inputs(study: Path, files: list[Path]) -> bool:
+    """run_info shortens "link/../file" to "file", which is another file if the link leads away."""
+    from damrisk.findings import Findings
+    from damrisk.study.load import load_study, source_files
+    from damrisk.study.study import Study
+
+    named = source_files(load_study(study, Study, Findings()).study)
+    return {path.resolve() for path in named if path.is_file()} <= set(map(Path.resolve, files))
 
 
 def _seal(task: Task, inputs: list[Path], dam: dict[str, Any]) -> str:

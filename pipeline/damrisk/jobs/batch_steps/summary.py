@@ -42,7 +42,10 @@ def summarise_dam(results: Results) -> dict[str, Any]:
 
     row, verdicts = of_option(risk).iloc[0], of_option(results.tables["verdicts"])
     over = verdicts.loc[verdicts["verdict"] == UNACCEPTABLE, "guideline"]
+    findings = results.findings
+    left_out = findings.loc[findings["code"] == "scenario_without_probability", "message"]
     return dam | {
+        "message": " ".join(left_out),  # its rank may be too low
         "option": option,
         **{column: float(row[column]) for column in OF_RISK},
         "over_limits": " ".join(dict.fromkeys(over)),
