@@ -41,7 +41,7 @@ def _progress_lines() -> Progress:
 
     def show(stage: str, done: float) -> None:
         nonlocal shown_at
-        if time.monotonic() - shown_at >= QUIET_SECONDS:
+        if done and time.monotonic() - shown_at >= QUIET_SECONDS:
             shown_at = time.monotonic()
             print(f"[{done:4.0%}] {stage}", file=sys.stderr, flush=True)
 
