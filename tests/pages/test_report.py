@@ -49,6 +49,11 @@ def test_the_sections_come_in_order(demo):
         assert caption in text.replace("\N{RIGHT SINGLE QUOTATION MARK}", "'")
 
 
+def test_one_person_is_not_called_people(awkward, tmp_path):
+    summary = awkward.scenario_summary.assign(pop_day=1.0)
+    assert "reaches 1 person by day" in rewritten(awkward, tmp_path, scenario_summary=summary)
+
+
 def test_the_verdict_is_that_worked_by_hand(awkward):
     # 0.09841 x (2e-3 + 1e-4 / 2) = 2.0e-4 for one person; CDA's limit is 1e-4.
     text = report_of(awkward)

@@ -110,6 +110,13 @@ def test_the_nsi_preset_reads_feet_in_a_metric_study(tmp_path):
     assert not found
 
 
+@pytest.mark.parametrize("given", ["FOUND_HT", ["found_ht"]])
+def test_the_nsi_foundation_height_is_in_feet_however_it_is_named(tmp_path, given):
+    path = write(tmp_path / "nsi.csv", NSI)
+    inventory, _ = parcels_of(path, preset="nsi", units="si", floor_height=given)
+    assert inventory.assets.floor_height_m == pytest.approx([0.3048, 0.762])
+
+
 def test_the_studys_keys_win_over_the_preset(tmp_path):
     path = write(tmp_path / "nsi.csv", NSI)
     assets = parcels_of(path, preset="nsi", pop_day=7, floor_height=0.5, contents_ratio=0.1)[

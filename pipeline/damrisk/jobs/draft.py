@@ -22,6 +22,7 @@ from damrisk.study.sources import RasterSource
 
 _NEEDED = ("structure_value", "contents_value", "pop_day", "pop_night")
 _NO_BREACH = re.compile(r"(no|non|without)[\W_]?(breach|fail)", re.IGNORECASE)
+_TIME_WORDS = {"min": ("min", "mins", "minutes"), "s": ("sec", "seconds"), "d": ("days",)}
 
 Flood = dict[str, list[NamedRaster]]
 
@@ -113,7 +114,7 @@ class Draft:
             return
         value = self._path(paths[0])
         if role == "arrival":
-            unit = "min" if re.search(r"\bmin", paths[0].stem, re.IGNORECASE) else "h"
+            unit = _time_unit(paths[0].stem)
             value = f'{{ path = {value}, unit = "{unit}" }}  # TO DO: confirm the unit'
         yield f"{role} = {value}"
         yield from self._header_problem(paths[0])
@@ -170,6 +171,16 @@ def _column_lines(layer: FoundLayer) -> Iterator[str]:
             yield f"# {key} = {_quoted(columns[0])}  # TO DO: confirm this column"
         elif key in _NEEDED:
             yield f'# {key} = ""  # TO DO: a column, columns to add, or one number for all'
+
+
+def _time_unit(name: str) -> str:
+    """The unit that an arrival raster's name gives, or else hours.
+
+    >>> _time_unit("Arrival Time (2ft days)"), _time_unit("Mine Creek sunny day arrival")
+    ('d', 'h')
+    """
+    words = set(re.findall("[a-z]+", name.casefold()))
+    return next((unit for unit, names in _TIME_WORDS.items() if words.intersection(names)), "h")
 
 
 def _has_water(flood: Flood) -> bool:

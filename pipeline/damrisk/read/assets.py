@@ -123,10 +123,10 @@ def _floor_heights(parcels: Parcels, attributes: Attributes, units: UnitSystem) 
     if given is None:
         return np.zeros(len(attributes))
     unit = parcels.floor_height_unit or default_unit("length", units)
-    if isinstance(given, str) and given.casefold() == "found_ht" and unit != "ft":
+    if nsi.is_foundation_height(given) and unit != "ft":
         attributes.findings.warn(
             "floor_height_unit",
-            f'{attributes.key} floor_height: "{given}" was read in {unit}, but the National '
+            f'{attributes.key} floor_height: "found_ht" was read in {unit}, but the National '
             'Structure Inventory gives it in feet. If so here, add floor_height_unit = "ft".',
         )
     typed = attributes.measure(given, "floor_height", within=(-np.inf, np.inf))

@@ -8,6 +8,11 @@ import pandas as pd
 from damrisk.errors import InputError
 from damrisk.findings import Findings
 from damrisk.phrases import counted, listing, suggestion
+from damrisk.read.inundation_slips import (
+    refuse_stray_rows,
+    screen_column,
+    warn_of_unread_columns,
+)
 from damrisk.read.measures import find_measure, require_measure
 from damrisk.read.table import Table, read_table
 from damrisk.records import Floats, Hydraulics, Texts
@@ -32,6 +37,8 @@ def read_inundation(
     """The wanted scenarios' water, over the given zones."""
     table = read_table(source, key, findings)
     scenarios = table.text("scenario")
+    refuse_stray_rows(table, units)
+    warn_of_unread_columns(table, units)
     floods = {}
     for name in dict.fromkeys(wanted):
         rows = table.take(scenarios == name)
@@ -75,12 +82,14 @@ def _flood(
         values = np.full(len(zone_ids), np.nan)
         find = require_measure if stem == "depth" else find_measure
         if found := find(table, stem, quantity, units):
-            values[zone] = found[1] * table.numbers(
+            numbers = table.numbers(
                 found[0],
                 blank=None if stem == "depth" else np.nan,
                 minimum=None if stem == "arrival" else 0,
                 maximum=None if most is None else round(most / found[1]),
             )
+            screen_column(table, name, stem, found, numbers)
+            values[zone] = found[1] * numbers
         return values
 
     depth_m = column("depth", "length", DEEPEST_M)

@@ -27,10 +27,16 @@ def looks_like_nsi(has: Callable[[str], bool]) -> bool:
     return all(map(has, [*named, *_OVER_65, *_UNDER_65]))
 
 
+def is_foundation_height(given: str | list[str] | float) -> bool:
+    """Whether a key names the inventory's column that is always in feet, and no other."""
+    columns = given if isinstance(given, list) else [given]
+    return [str(column).casefold() for column in columns] == ["found_ht"]
+
+
 def with_nsi_columns(parcels: Parcels, attributes: Attributes) -> Parcels:
     """The preset fills in the keys that the study leaves out."""
     keys = _NEEDED | {key: name for key, name in _WHERE_PRESENT.items() if attributes.has(name)}
-    if parcels.floor_height in (None, keys["floor_height"]):
+    if parcels.floor_height is None or is_foundation_height(parcels.floor_height):
         keys["floor_height_unit"] = "ft"
     # A study that asks for an estimate of something does not want the inventory's figure.
     estimated = parcels.census.given("pop_day", "pop_night") if parcels.census else []

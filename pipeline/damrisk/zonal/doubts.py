@@ -49,6 +49,24 @@ def doubts_about_shapes(scan: Scan, hydraulics: Hydraulics) -> Iterator[tuple[st
     lead = scan.water.lead
     yield from ((lead.role, finding) for finding in _about_the_water(scan, hydraulics))
     yield from _about_gaps(scan)
+    yield from _about_the_other_rasters(scan)
+
+
+def _about_the_other_rasters(scan: Scan) -> Iterator[tuple[str, Finding]]:
+    """A wrong file can hold values that are plausible one by one."""
+    first_use: dict[object, str] = {}
+    for role, raster in scan.water.rasters.items():
+        info, tally = raster.reader.info, scan.tallies[role]
+        first = first_use.setdefault((info.source.path, info.source.band, info.variable), role)
+        if first != role:
+            message = f"it is given both as `{first}` and as `{role}`. Give each its own raster."
+            yield role, Finding("warning", "raster_used_twice", message)
+        if role in ("velocity", "depth_velocity") and tally.known and not tally.positive:
+            message = (
+                f"`{role}` is 0 wherever there is water, so deaths and damage may be too low. "
+                "Check that it holds the maxima, and not the first time step."
+            )
+            yield role, Finding("warning", "unusual_values", message)
 
 
 def _about_the_water(scan: Scan, hydraulics: Hydraulics) -> Iterator[Finding]:

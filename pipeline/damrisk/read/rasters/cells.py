@@ -28,6 +28,7 @@ _LOWEST_LEVEL_M = -500.0  # below the Dead Sea's shore, the lowest land
 _LEVEL_MARKS = (-999.0, -9999.0)
 _WATER = ("depth", "water_level")
 _DRY_WINDOWS_KEPT = 4
+_FILM_SI = 0.005  # our own choice: half of a centimetre, the coarsest step in common use
 
 
 class Cells(NamedTuple):
@@ -106,9 +107,19 @@ class CellReader:
             known &= ~raw.beyond
         if (info.scale, info.offset) != (1, 0):
             values = np.where(known, values, np.float64(0)) * info.scale + info.offset
+            if info.offset and self.role not in LEVELS:
+                values[np.abs(values) < self._packed_zero] = 0
         if known.any():
             self._screen(raw.values, values, known, tally)
         return Cells(values, known, raw.beyond)
+
+    @property
+    def _packed_zero(self) -> float:
+        """With an offset, 0 is stored as the nearest step, which may decode to a film of water."""
+        info = self.info
+        round_off = FLOAT32_STEP * abs(info.offset)
+        half_step = abs(info.scale) / 2 if np.issubdtype(info.dtype, np.integer) else 0.0
+        return round_off + min(half_step, _FILM_SI / self.to_si)
 
     def _screen(self, stored: Values, values: Values, known: Bools, tally: Tally) -> None:
         """Take NaN and undeclared nodata out of `known`, and tally the rest."""

@@ -16,7 +16,7 @@ from damrisk.read.rasters.files import raster_files, raster_place, raster_tiles,
 from damrisk.read.rasters.grid import Grid
 from damrisk.read.rasters.opening import Dataset, gdal_settings, header, reading
 from damrisk.read.rasters.truncation import refuse_cut_short
-from damrisk.read.rasters.vrt import Footprint, Reach, is_vrt, vrt_footprints
+from damrisk.read.rasters.vrt import Footprint, Reach, is_vrt, vrt_footprints, vrt_rescales
 from damrisk.study.sources import RasterSource
 
 _AS_TILES = "Save it in tiles: gdal_translate -co TILED=YES -co COMPRESS=DEFLATE OLD NEW.tif"
@@ -44,6 +44,14 @@ class RasterInfo(Grid):
         return math.prod(self.block_shape) * np.dtype(self.dtype).itemsize
 
 
+@dataclass(frozen=True)
+class _TileHeader:
+    path: Path
+    block_shape: tuple[int, int]
+    scalings: tuple[tuple[float, float], ...]  # each band's scale and offset
+    has_fractions: bool
+
+
 def describe_raster(source: RasterSource, key: str) -> RasterInfo:
     """Check the header, and every file that the raster depends on. No cell is read."""
     place = raster_place(source, key)
@@ -52,11 +60,13 @@ def describe_raster(source: RasterSource, key: str) -> RasterInfo:
     opened_by_gdal = [path for path in files[1:] if path.suffix.lower() in (".msk", ".ovr")]
     refuse_disguised([*tiles, *opened_by_gdal], place)
     with gdal_settings():
-        blocks = [_check_tile(tile, reach, place) for tile, reach in tiles.items()]
+        headers = [_check_tile(tile, reach, place) for tile, reach in tiles.items()]
+        blocks = [tile.block_shape for tile in headers]
         with reading(place):
             variable = _variable(source, place)
             with header(source.path, variable) as dataset:
                 info = _describe(dataset, source, place, files, variable, blocks)
+    _refuse_altered_values(info, headers)
     limits.refuse_over(
         info.block_bytes, limits.RASTER_BLOCK_BYTES, "bytes in a strip", place=place, mend=_AS_TILES
     )
@@ -108,8 +118,8 @@ def _describe(
     return info
 
 
-def _check_tile(tile: Path, reach: Reach, place: str) -> tuple[int, int]:
-    """Returns its blocks' shape. GDAL can take a faulty tile for nodata, so look at each first."""
+def _check_tile(tile: Path, reach: Reach, place: str) -> _TileHeader:
+    """GDAL can take a faulty tile for nodata, so look at each first."""
     place = f"{place}: tile {tile}"
     with reading(place), header(tile) as dataset:
         if dataset.tags(ns="OVERVIEWS"):
@@ -121,7 +131,26 @@ def _check_tile(tile: Path, reach: Reach, place: str) -> tuple[int, int]:
             )
         refuse_cut_short(dataset, tile, place)
         height, width = dataset.block_shapes[0]
-        return height, width
+        scalings = tuple(zip(dataset.scales, dataset.offsets, strict=True))
+        return _TileHeader(tile, (height, width), scalings, dataset.dtypes[0].startswith("float"))
+
+
+def _refuse_altered_values(info: RasterInfo, tiles: list[_TileHeader]) -> None:
+    """A VRT takes its tiles' stored numbers, and applies its own scale, offset and type to them."""
+    for tile in tiles:
+        scaled_alike = np.isclose(tile.scalings, (info.scale, info.offset), atol=0).all(axis=1)
+        if (1, 0) not in tile.scalings and not scaled_alike.any():
+            problem = "has a scale or offset that the VRT would not apply"
+        elif tile.has_fractions and "int" in info.dtype:
+            problem = "holds fractions, which the VRT would round to whole numbers"
+        else:
+            continue
+        if any(vrt_rescales(path, info.place) for path in info.files if is_vrt(path)):
+            return
+        raise InputError(
+            f"{info.place}: its tile {tile.path} {problem}. Convert each tile with "
+            "gdal_translate -unscale -ot Float32, and build the VRT again."
+        )
 
 
 def _variable(source: RasterSource, place: str) -> str | None:

@@ -20,7 +20,8 @@ _TUFLOW = re.compile(r"(?P<run>.+)_(?:(?P<map>d|h|v|z0)(?:_hr)?_max|texc_?[\d.]+
 _TUFLOW_MAPS = {"d": "depth", "h": "water_level", "v": "velocity", "z0": "depth_velocity"}
 # The first that fits wins.
 _WORDS = {
-    "": r"min|minimum|hillshade|duration|tmax|diff|difference|dem_m",
+    "": r"min|minimum|hillshade|duration|tmax|diff|difference|dem_m"
+    r"|time_(to|of)_(max|maximum|peak)",
     "depth_velocity": r"dv|vd|dxv|vxd|depth_x?_?velocity|velocity_x?_?depth",
     "arrival": r"arrival(_?time)?",
     "rise_rate": r"rise_?rate|rate_of_rise",
@@ -45,6 +46,8 @@ def name_raster(path: PurePath) -> NamedRaster | None:
     >>> named = name_raster(PurePath("results/dam_PMF_V_Max.flt"))
     >>> named.role, named.flood
     ('velocity', ('results', 'dam_PMF'))
+    >>> name_raster(PurePath("time_to_max_depth.tif")) is None
+    True
     """
     folders = path.parts[:-1]
     if found := _HEC_RAS.fullmatch(path.stem):

@@ -137,6 +137,11 @@ def screen(tally: Tally, info: RasterInfo, unit: str) -> Iterator[Finding]:
         )
 
 
+def usual_limit(role: str) -> float | None:
+    """The value, in SI, that it is unusual for most of a flood to pass."""
+    return next((x.value for x in _LIMITS[role] if x.share and not x.refuse), None)
+
+
 def screen_difference(tally: Tally, place: str) -> list[Finding]:
     """Screen the depths, in metres, that come from a water level and a terrain."""
     return _against_limits(tally, place, "m", "its depths over the terrain", _WRONG_PAIR)

@@ -15,6 +15,18 @@ def refuse_cut_short(dataset: Dataset, path: Path, place: str) -> None:
             f"{place}: the file is cut short, at {path.stat().st_size:,} bytes. "
             "Copy or export it again."
         )
+    if dataset.driver == "EHdr" and path.suffix.lower() == ".flt":
+        _refuse_spare_cells(dataset, path, place)
+
+
+def _refuse_spare_cells(dataset: Dataset, path: Path, place: str) -> None:
+    """With another grid's header, GDAL wraps the rows in the wrong place and moves the flood."""
+    cells = path.stat().st_size // _cell_bytes(dataset, path)
+    if cells >= dataset.height * dataset.width + min(dataset.shape):
+        raise InputError(
+            f"{place}: it holds {cells:,} cells, but its .hdr says {dataset.width:,} x "
+            f"{dataset.height:,}. Put its own .hdr beside it, or export it again."
+        )
 
 
 def _whole_tiff(dataset: Dataset, path: Path) -> bool:
@@ -26,11 +38,15 @@ def _whole_tiff(dataset: Dataset, path: Path) -> bool:
 
 
 def _whole_raw(dataset: Dataset, path: Path) -> bool:
+    return bool(dataset.height * dataset.width * _cell_bytes(dataset, path) <= path.stat().st_size)
+
+
+def _cell_bytes(dataset: Dataset, path: Path) -> int:
     cell_bytes = sum(np.dtype(dtype).itemsize for dtype in dataset.dtypes)
     if path.suffix.lower() == ".flt":
         # GDAL guesses the type from the file's size, and takes half a file for 16-bit integers.
         cell_bytes = max(cell_bytes, 4)
-    return bool(dataset.height * dataset.width * cell_bytes <= path.stat().st_size)
+    return cell_bytes
 
 
 def _whole_netcdf(dataset: Dataset, path: Path) -> bool:

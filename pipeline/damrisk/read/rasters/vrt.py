@@ -117,6 +117,11 @@ def vrt_is_coarser(path: Path, place: str) -> bool:
     return False
 
 
+def vrt_rescales(path: Path, place: str) -> bool:
+    """Whether the VRT converts a tile's values as it reads them."""
+    return any(part.tag in ("scaleratio", "scaleoffset") for part in _parse(path, place).iter())
+
+
 def _rectangle(element: ElementTree.Element | None) -> Footprint | None:
     try:
         sides = {} if element is None else element.attrib
