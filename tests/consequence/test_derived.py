@@ -170,4 +170,6 @@ def test_visitors_who_are_in_the_baseline_too_add_nothing_to_the_increment(tmp_p
 
 def test_an_option_that_changes_nothing_is_pointed_out(tmp_path):
     text = f'{BREACH}[[options]]\nid = "o"\nscenarios.breach.arrival_h = 2'
-    assert '"breach (o)"' in said(run(tmp_path, text), "option_without_effect")
+    results = run(tmp_path, text)
+    assert '"breach (o)"' in said(results, "option_without_effect")
+    assert said(results, "no_existing_option")

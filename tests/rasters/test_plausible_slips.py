@@ -85,3 +85,10 @@ def test_still_water_everywhere_and_one_file_twice_are_findings(tmp_path):
     bands = write(tmp_path / "b.tif", [[[0, 1, 3, 0]], [[0, 0, 2, 0]]])
     _, found = sample(ROW, depth={"path": bands, "band": 1}, velocity={"path": bands, "band": 2})
     assert not {"unusual_values", "raster_used_twice"} & set(found)
+
+
+def test_a_flt_grid_in_the_wrong_byte_order_is_not_taken_for_a_trickle(tmp_path):
+    np.array([1, 3, 3, 1] * 2, ">f4").tofile(tmp_path / "d.flt")
+    (tmp_path / "d.hdr").write_text(header(4) + "byteorder LSBFIRST\n")
+    _, findings = sample(ROW, depth={"path": tmp_path / "d.flt", "crs": CRS})
+    assert "byte order" in findings["unusual_values"]

@@ -17,14 +17,14 @@ def chain(nodes, *, options=0, ranges=1):
 
 
 def test_the_deepest_tree_allowed_is_worked_out(tmp_path):
-    results = damrisk.run(table_study(tmp_path, {"breach": [1]}, chain(999)))
+    results = damrisk.run(table_study(tmp_path, {"breach": [1]}, chain(2499)))
     assert results.risk_summary["failure_probability"].tolist() == pytest.approx([0.05])
 
 
 @pytest.mark.parametrize(
     ("text", "complaint"),
     [
-        (chain(1000), "2,001 modes and branches"),
+        (chain(2500), "5,001 modes and branches"),
         (chain(1, options=201), "201 options"),
         (chain(100, options=50, ranges=50), "502,500 branches times"),
     ],

@@ -50,6 +50,7 @@ def test_with_no_spread_it_equals_the_plain_run(tmp_path, layers):
         assert [row.plain, row.mean, row.p05, row.p95] == pytest.approx([expected] * 4, rel=1e-12)
     band = results.tables["fn_band"].merge(results.fn_curve).query("annual_probability > 1e-12")
     assert len(band) > 10
+    assert said(results, "no_spread")
     assert band["p95"].tolist() == pytest.approx(band["annual_probability"].tolist(), rel=1e-9)
 
 

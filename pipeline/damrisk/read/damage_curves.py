@@ -38,16 +38,16 @@ def read_damage_curves(
 def _curves(table: Table, units: UnitSystem) -> dict[str, DamageCurve]:
     depth_m = read_measure(table, "depth", "length", units)
     ratio = table.numbers("contents_ratio", minimum=0.01) if table.has("contents_ratio") else 1.0
-    contents = "contents"
+    inside = "contents"
     if not table.has("contents_pct"):
-        contents, ratio = "structure", 1.0
+        inside, ratio = "structure", 1.0
         table.findings.note(
             "no_contents_curve",
             f"{table.name} has no contents_pct column, so contents follow the structure's curve.",
         )
-    columns = ("structure_pct", f"{contents}_pct")
+    columns = ("structure_pct", f"{inside}_pct")
     percents = [table.numbers(column, minimum=0, maximum=100) for column in columns]
-    spreads = [_spread(table, f"{part}_sd_pct") for part in ("structure", contents)]
+    spreads = [_spread(table, f"{part}_sd_pct") for part in ("structure", inside)]
     shares = np.array([percents[0], percents[1] / ratio, spreads[0], spreads[1] / ratio]) / 100
 
     curves = {}
@@ -57,7 +57,8 @@ def _curves(table: Table, units: UnitSystem) -> dict[str, DamageCurve]:
         rows = np.searchsorted(table.row_numbers, group.row_numbers)
         for column, percent in zip(columns, percents, strict=True):
             _check(group, column, percent[rows])
-        curves[name] = DamageCurve(depth_m[rows], shares[0, rows], shares[1, rows], shares[2, rows], shares[3, rows])
+        structure, contents, structure_sd, contents_sd = shares[:, rows]
+        curves[name] = DamageCurve(depth_m[rows], structure, contents, structure_sd, contents_sd)
     return curves
 
 

@@ -60,7 +60,9 @@ def with_no_breach_settled(
     """
     for scenario in scenarios.values():
         for name in scenario.needs:
-            require_known(name, scenarios, "scenario", f'scenario "{scenario.id}"')
+            if name not in scenarios:
+                others = {key: each for key, each in scenarios.items() if each is not scenario}
+                require_known(name, others, "scenario", f'scenario "{scenario.id}"')
     standing = {*named, *(scenario.baseline for scenario in scenarios.values())}
     settled = {}
     for name in reversed(in_working_order(scenarios)):

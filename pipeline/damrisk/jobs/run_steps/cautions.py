@@ -14,6 +14,7 @@ from damrisk.jobs.run_steps.scenario_cautions import Caution, of_links
 from damrisk.jobs.run_steps.toolkit import OWN_TABLE
 from damrisk.phrases import counted, listing
 from damrisk.records import Assets, Bools, Floats
+from damrisk.study.study import Study
 from damrisk.study.variants import Variant
 
 _ONLY_NOTES = {"arrival_unit", "arrival_before_breach", "method_assumption", "no_breach"}
@@ -38,6 +39,7 @@ def raise_cautions(inputs: Inputs, assessment: Assessment, findings: Findings) -
         report = findings.note if code in _ONLY_NOTES else findings.warn
         report(code, f"Scenario{'s' * (len(names) > 1)} {listing(names)}: {text}")
     _of_study(inputs, findings)
+    _of_options(inputs.study, findings)
 
 
 def outside_grid(assets: Assets, outside_share: Floats) -> Iterator[Caution]:
@@ -123,16 +125,6 @@ def _of_study(inputs: Inputs, findings: Findings) -> None:
             "unused_population",
             f"No scenario counts the population {listing(unused)}. Name it in `add_populations`.",
         )
-    changing = {variant.option for variant in study.variants.values()}
-    idle = [
-        o.id for o in study.options if (o.scenarios or o.warning_cases) and o.id not in changing
-    ]
-    if idle:
-        findings.warn(
-            "option_without_effect",
-            f"The `scenarios` and `warning_cases` of option {listing(idle)} change no scenario. "
-            "Check that a scenario uses what the option changes.",
-        )
     own = inputs.toolkit.own_curves
     used = {inputs.toolkit.curves.names[each] for each in np.unique(inputs.stock.curve[:-1])}
     if spare := [f'"{name}"' for name in own if name not in used]:
@@ -144,3 +136,23 @@ def _of_study(inputs: Inputs, findings: Findings) -> None:
         )
     if study.synthetic:
         findings.note("synthetic", "This study's data are synthetic. They describe no real place.")
+
+
+def _of_options(study: Study, findings: Findings) -> None:
+    changing = {variant.option for variant in study.variants.values()}
+    idle = [
+        o.id for o in study.options if (o.scenarios or o.warning_cases) and o.id not in changing
+    ]
+    if idle:
+        findings.warn(
+            "option_without_effect",
+            f"The `scenarios` and `warning_cases` of option {listing(idle)} change no scenario. "
+            "Check that a scenario uses what the option changes.",
+        )
+    labels_and_costs = {"id", "name", "costs", "annual_cost", "completion_year"}
+    if study.options and all(o.model_fields_set - labels_and_costs for o in study.options):
+        findings.warn(
+            "no_existing_option",
+            "Every option changes the study, so no risk or verdict is given for the dam as the "
+            'study describes it. To see those, add [[options]] with only id = "existing".',
+        )

@@ -177,6 +177,12 @@ def _report(
             f"After {spread.draws:,} draws the mean's standard error is over {SETTLED:.0%} for "
             f"{listing(loose['measure'] + ' of ' + loose['id'], most=4)}. Raise `draws`.",
         )
+    if not len(sensitivity):
+        findings.warn(
+            "no_spread",
+            "[uncertainty] gives no error that acts, so every draw is the plain result and each "
+            "chance of passing a limit is 0 or 1. Give a spread, such as `depth_sd_m`.",
+        )
     moves = (sensitivity["low"] != sensitivity["high"]).groupby(sensitivity["source"]).any()
     if len(idle := moves.index[~moves.astype(bool)]):
         findings.warn(

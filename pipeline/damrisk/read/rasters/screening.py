@@ -126,6 +126,13 @@ def screen(tally: Tally, info: RasterInfo, unit: str) -> Iterator[Finding]:
             f"{expected:g}. If that value marks empty cells, give it as `nodata`."
         )
     yield from _negatives(tally, info, unit)
+    if tally.role in ("depth", "velocity") and 0 < tally.highest * tally.to_si < _NEGLIGIBLE_SI:
+        yield Finding(
+            "warning",
+            "unusual_values",
+            f"its greatest value is only {tally.highest:.3g} {unit}. Check its `unit` and scale, "
+            "and the byte order in a .flt grid's header.",
+        )
     if tally.undeclared:
         mark = f"{tally.lowest_undeclared:.10g}"
         meaning = "dry" if tally.role in ("depth", "water_level") else "having no value"
