@@ -71,6 +71,10 @@ def _extract(folder: Path, worker: int) -> Report:
 
 def sample(folder: Path) -> Report:
     """Exact weights, every check on the cells, and no cache. Loading numba counts as work."""
+    marks = [time.perf_counter()]
+    from damrisk.cli.collector import collect_seldom
+
+    collect_seldom()  # as the command does
     import pyogrio
     import pyproj
     import shapely
@@ -79,14 +83,23 @@ def sample(folder: Path) -> Report:
     from damrisk.study.flood import FloodRasters
     from damrisk.zonal.sampler import Sampler
 
+    marks.append(time.perf_counter())
     about, _, outlines, _ = pyogrio.raw.read(folder / "parcels.gpkg", columns=[])
     shapes = shapely.from_wkb(outlines)
     start = time.perf_counter()
     sampler = Sampler(shapes, pyproj.CRS(about["crs"]), units="si", threads=WORKERS)
     floods = [FloodRasters.model_validate(scenario) for scenario in scenarios_in(folder)]
-    found = [sampler.sample(f, key="benchmark", findings=Findings()).hydraulics for f in floods]
+    marks.append(start)
+    found = []
+    for flood in floods:
+        found.append(sampler.sample(flood, key="benchmark", findings=Findings()).hydraulics)
+        marks.append(time.perf_counter())
     return {
-        "work_s": time.perf_counter() - start,
+        "imports_s": marks[1] - marks[0],
+        "parcels_s": marks[2] - marks[1],
+        "first_flood_s": marks[3] - marks[2],
+        "other_floods_s": marks[-1] - marks[3],
+        "work_s": marks[-1] - start,
         "sum_of_means": float(sum((h.depth_m + h.velocity_m_s).sum() for h in found)),
         "sum_of_maxima": float(sum((h.depth_max_m + h.velocity_max_m_s).sum() for h in found)),
     }

@@ -1,7 +1,5 @@
 """The `damrisk` command. Each module here is a thin call to one public function."""
 
-import atexit
-import gc
 import sys
 from typing import Annotated
 
@@ -9,8 +7,7 @@ import typer
 
 import damrisk
 from damrisk.cli import afc, batch, check, demo, ead, explain, init, methods, qgis, run
-
-OBJECTS_BETWEEN_COLLECTIONS = 200_000
+from damrisk.cli.collector import collect_seldom
 
 app = typer.Typer(
     add_completion=False,
@@ -51,10 +48,7 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if reconfigure := getattr(stream, "reconfigure", None):
             reconfigure(errors="backslashreplace")
-    # Imports and parcels make a million objects that live to the end. Searching them for garbage
-    # time and again, and once more on exit, would take a tenth of a run.
-    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
-    atexit.register(gc.freeze)
+    collect_seldom()
     try:
         app(prog_name="damrisk")
     except damrisk.DamriskError as error:
