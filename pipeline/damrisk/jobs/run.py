@@ -1,6 +1,7 @@
 """`damrisk run`: from a study file to its results."""
 
 from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -129,15 +130,21 @@ def _work_out(
 
 def _tables(inputs: Inputs, assessment: Assessment, findings: Findings) -> dict[str, pd.DataFrame]:
     study, zoning = inputs.study, assessment.floods.zoning
-    by_zone = by_parcel = result_tables.zone_results(inputs, assessment)
     places = np.r_[zoning.ids, np.array(list(study.populations), dtype=object)]
+    # The tables that raise no finding are made on a second core, so findings keep their order.
+    with ThreadPoolExecutor(1) as beside:
+        by_zone = beside.submit(result_tables.zone_results, inputs, assessment)
+        buildings = beside.submit(zone_buildings, inputs, zoning)
+        risk = risk_tables(inputs.risk, by_option(study, assessment.outcomes), places, findings)
+        methods = comparisons.method_comparison(inputs, assessment)
     tables = {
         "scenario_summary": result_tables.scenario_summary(inputs, assessment),
-        "zone_results": by_zone,
-        **risk_tables(inputs.risk, by_option(study, assessment.outcomes), places, findings),
-        "zone_buildings": zone_buildings(inputs, zoning),
-        "method_comparison": comparisons.method_comparison(inputs, assessment),
+        "zone_results": by_zone.result(),
+        **risk,
+        "zone_buildings": buildings.result(),
+        "method_comparison": methods,
     }
+    by_parcel = tables["zone_results"]
     if assessment.ungrouped is not None:
         by_parcel = result_tables.zone_results(inputs, assessment.ungrouped)
         tables["aggregation_error"] = comparisons.aggregation_error(inputs, assessment, findings)
