@@ -3,9 +3,9 @@
 Loading numba costs more than a plain run's whole F-N curve, so only Monte Carlo imports this.
 """
 
-import numba
 import numpy as np
 
+from damrisk.compiled import compiled
 from damrisk.records import Floats, Ints, People
 from damrisk.risk import counts
 from damrisk.risk.counts import Count
@@ -26,7 +26,7 @@ def deaths_among(people: People) -> Count:
     return counts.total(parts)
 
 
-@numba.njit(cache=True, nogil=True)  # type: ignore[untyped-decorator]
+@compiled
 def _each_person(count: Ints, chance: Floats) -> Floats:
     """Each person's chance, padded with zeros to whole batches. Large groups are left out."""
     chances = np.zeros(np.minimum(count, LARGEST_GROUP).sum() + BATCH)
@@ -39,7 +39,7 @@ def _each_person(count: Ints, chance: Floats) -> Floats:
     return chances[: (size + BATCH - 1) // BATCH * BATCH]
 
 
-@numba.njit(cache=True, nogil=True)  # type: ignore[untyped-decorator]
+@compiled
 def _blocks(count: Ints, chance: Floats) -> tuple[Ints, Ints, Floats]:
     """The distributions of consecutive blocks of people: first count, width, and chances."""
     chances = _each_person(count, chance)
@@ -73,7 +73,7 @@ def _blocks(count: Ints, chance: Floats) -> tuple[Ints, Ints, Floats]:
     return firsts[: block + 1], widths[: block + 1], blocks[: block + 1]
 
 
-@numba.njit(cache=True, nogil=True, inline="always")  # type: ignore[untyped-decorator]
+@compiled
 def _among_four(chances: Floats, first: int) -> tuple[float, float, float, float, float]:
     """The probabilities of 0 to 4 deaths."""
     a, b, c, d = chances[first], chances[first + 1], chances[first + 2], chances[first + 3]

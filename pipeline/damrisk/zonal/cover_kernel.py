@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from damrisk.compiled import compiled
 from damrisk.records import Floats, Ints
-from damrisk.zonal.compiled import compiled
 
 _NOISE = 1e-10  # of a cell: what the running sum can leave outside a shape
 

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from damrisk.compiled import compiled
 from damrisk.records import Bools, Floats, Ints
-from damrisk.zonal.compiled import compiled
 
 
 @compiled
