@@ -6,6 +6,7 @@ UnitSystem = Literal["si", "us"]
 Quantity = Literal["length", "velocity", "depth_velocity", "time", "rise_rate"]
 
 FOOT_M = 0.3048  # exact, by the international agreement of 1959
+MILE_M = 5280 * FOOT_M
 US_SURVEY_FOOT_M = 1200 / 3937  # exact, by the Mendenhall Order of 1893
 
 # For each quantity the first unit is that of "si", and the second that of "us" (time is hours).

@@ -3,10 +3,9 @@
 from dataclasses import dataclass
 from math import pi, sqrt, tanh
 
-from damrisk.units import FOOT_M
+from damrisk.units import FOOT_M, MILE_M
 
 GRAVITY_M_S2 = 9.80665  # standard gravity
-MILE_M = 5280 * FOOT_M
 MPH_M_S = MILE_M / 3600
 
 

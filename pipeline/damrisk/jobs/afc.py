@@ -78,7 +78,7 @@ def afc(
 
     inputs = [loaded.path]
     with output_folder(Path(out), inputs=inputs) as staging:
-        cache = SampleCache(Path(out) / "samples")
+        cache = SampleCache.of_results(Path(out))
         results, assessment = _work_out(loaded, files, cache, findings, progress)
         inputs += files
         progress("Writing the report", 0.8)

@@ -51,7 +51,7 @@ def ead(
     if out is None:
         return _work_out(loaded, files, SampleCache(None), findings, progress)
     with output_folder(Path(out), inputs=files) as staging:
-        cache = SampleCache(Path(out) / "samples")
+        cache = SampleCache.of_results(Path(out))
         results = _work_out(loaded, files, cache, findings, part_of(progress, 0.0, 0.7))
         cache.save(staging.path)
         write_outputs(results, staging.path, part_of(progress, 0.7, 1.0))

@@ -65,7 +65,7 @@ def run(
         return _work_out(loaded, inputs, SampleCache(None), findings, progress, previews=True)
 
     with output_folder(Path(out), inputs=[loaded.path, *inputs.files]) as staging:
-        cache = SampleCache(Path(out) / "samples")
+        cache = SampleCache.of_results(Path(out))
         previews = bool(_DRAWN & set(outputs))
         first_part = part_of(progress, 0.0, 0.7)
         with cache.checksums_begun(inputs.files):

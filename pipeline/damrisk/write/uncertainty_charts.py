@@ -9,7 +9,7 @@ from damrisk.write.charts import COLOURS, INK, Chart, drawing, figure_text, fini
 from damrisk.write.measures import Measure, in_words, measure_of
 from damrisk.write.view import View
 
-Z_95 = 1.96  # the normal distribution's two-sided 95% point
+Z_TWO_SIDED_95 = 1.96  # the normal distribution's two-sided 95% point
 PREFERRED = ("annual_fatalities", "fatalities_incremental", "fatalities", "annual_damage", "damage")
 
 
@@ -21,7 +21,7 @@ def convergence_chart(view: View) -> Chart | None:
     with drawing(3.2) as figure:
         axes = figure.subplots()
         axes.plot(draws, mean, label="Mean of the draws so far")
-        band = (mean - Z_95 * error, mean + Z_95 * error)
+        band = (mean - Z_TWO_SIDED_95 * error, mean + Z_TWO_SIDED_95 * error)
         axes.fill_between(draws, *band, alpha=0.18, lw=0, label="95% confidence in that mean")
         axes.set(xlabel="Draws", ylabel=wrapped(measure.label, 36), xlim=(0, draws.max()))
         axes.xaxis.set_major_formatter("{x:,.0f}")

@@ -29,6 +29,11 @@ class SampleCache:
         self._checksums = Checksums(_read_checksums(self._earlier.get(_CHECKSUMS)))
         self._in_use: dict[str, bytes] = {}
 
+    @classmethod
+    def of_results(cls, out: Path) -> "SampleCache":
+        """The samples that an earlier run saved in this output folder, if any."""
+        return cls(out / FOLDER)
+
     def checksum(self, path: Path) -> str:
         """The file's SHA-256. A file that is untouched since the earlier run is not read."""
         return self._checksums.start(path).result()

@@ -11,11 +11,10 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 
-from damrisk.units import FOOT_M, UnitSystem
+from damrisk.units import FOOT_M, MILE_M, UnitSystem
 from damrisk.write.charts import DPI, INK, SOFT, WIDTH_IN, figure_text, wrapped
 from damrisk.write.style import StyleClass, darker
 
-MILE_M = 5280 * FOOT_M
 LEFT_IN, LINE_IN, SWATCH_IN, LETTER_IN = 0.2, 0.165, 0.22, 0.056
 
 
